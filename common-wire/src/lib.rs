@@ -1,0 +1,60 @@
+//! What the meterwire protocol crates share: a checked reader and writer, quantities that carry
+//! their scale and unit, text and time.
+//!
+//! Applications need not depend on this crate: each protocol crate re-exports what its users need.
+//!
+//! ```
+//! use meterwire_wire::{Quantity, Reader, unit};
+//!
+//! type Temperature = Quantity<i16, unit::Celsius, -1>;
+//!
+//! let mut reader = Reader::new(&[0x05, 0x01, 0xFF]);
+//! let temperature: Temperature = reader.le("temperature")?;
+//! assert_eq!(temperature.raw(), 261);
+//! assert_eq!(temperature.to_string(), "26.1 °C");
+//!
+//! let error = reader.le::<u16>("voltage").unwrap_err();
+//! assert_eq!(error.to_string(), "voltage at byte 2 needs 2 bytes, but 1 remain");
+//! # Ok::<(), meterwire_wire::ParseError>(())
+//! ```
+
+#![cfg_attr(not(test), no_std)]
+#![forbid(unsafe_code)]
+#![warn(
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    clippy::panic,
+    clippy::unwrap_used
+)]
+
+pub mod access;
+mod codec;
+mod error;
+mod list;
+mod macros;
+mod number;
+mod quantity;
+mod reader;
+mod scalar;
+mod text;
+mod time;
+pub mod unit;
+mod writer;
+
+pub use codec::{Codec, Range};
+pub use error::{BuildError, ParseError};
+pub use list::{Item, List};
+pub use number::Number;
+pub use quantity::Quantity;
+pub use reader::Reader;
+pub use scalar::{Format, Meaning, Scalar};
+pub use text::{Bytes, Secret, Text};
+pub use time::{LocalTime, UtcTime};
+pub use writer::Writer;
+
+/// What the exported macros expand to. Not part of the API.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::macros::lowercase;
+    pub use bitflags;
+}

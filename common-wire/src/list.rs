@@ -1,0 +1,166 @@
+//! Lists that are checked whole before their first item is seen.
+
+use core::fmt;
+use core::marker::PhantomData;
+
+use crate::{ParseError, Reader};
+
+/// An item of a [`List`]. `C` is whatever else it takes to read one, such as its width.
+pub trait Item<'a, C = ()>: Sized {
+    /// Reads one item. It may update `context` for the next.
+    fn read(reader: &mut Reader<'a>, context: &mut C) -> Result<Self, ParseError>;
+}
+
+/// An iterator over items that stay in the received frame.
+///
+/// Making the list checks every item, so a caller never acts on half of a malformed message.
+pub struct List<'a, T, C = ()> {
+    reader: Reader<'a>,
+    len: usize,
+    context: C,
+    item: PhantomData<fn() -> T>,
+}
+
+impl<'a, T: Item<'a, C>, C: Copy> List<'a, T, C> {
+    /// Reads `len` items.
+    #[inline]
+    pub fn counted(reader: &mut Reader<'a>, len: usize, context: C) -> Result<Self, ParseError> {
+        Self::until(reader, context, |_, count| count == len)
+    }
+
+    /// Reads items to the end of the input.
+    #[inline]
+    pub fn to_end(reader: &mut Reader<'a>, context: C) -> Result<Self, ParseError> {
+        Self::until(reader, context, |rest, _| rest.is_empty())
+    }
+
+    /// Reads items until `is_done`, which sees the unread bytes and the count so far.
+    #[inline]
+    pub fn until(
+        reader: &mut Reader<'a>,
+        context: C,
+        is_done: impl Fn(&[u8], usize) -> bool,
+    ) -> Result<Self, ParseError> {
+        let (mut probe, mut probe_context, mut len) = (*reader, context, 0);
+        while !is_done(probe.peek(), len) {
+            let offset = probe.offset();
+            T::read(&mut probe, &mut probe_context)?;
+            if probe.offset() == offset {
+                // Items of no bytes would never end the list.
+                return Err(ParseError::Invalid {
+                    field: "item size",
+                    found: 0,
+                });
+            }
+            len += 1;
+        }
+        let reader = reader.nested(probe.offset().wrapping_sub(reader.offset()), "list")?;
+        Ok(Self {
+            reader,
+            len,
+            context,
+            item: PhantomData,
+        })
+    }
+
+    /// Takes `len` items of `size` bytes each, of a kind that any bytes are valid for.
+    #[inline]
+    pub fn sized(
+        reader: &mut Reader<'a>,
+        len: usize,
+        size: usize,
+        context: C,
+        field: &'static str,
+    ) -> Result<Self, ParseError> {
+        let reader = reader.nested(len.saturating_mul(size), field)?;
+        Ok(Self {
+            reader,
+            len,
+            context,
+            item: PhantomData,
+        })
+    }
+}
+
+impl<'a, T, C> List<'a, T, C> {
+    /// Whether no item remains.
+    #[inline]
+    pub const fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The bytes of the items that remain.
+    #[inline]
+    pub const fn as_bytes(&self) -> &'a [u8] {
+        self.reader.peek()
+    }
+}
+
+impl<'a, T: Item<'a, C>, C> Iterator for List<'a, T, C> {
+    type Item = T;
+
+    #[inline]
+    fn next(&mut self) -> Option<T> {
+        self.len = self.len.checked_sub(1)?;
+        T::read(&mut self.reader, &mut self.context).ok()
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.len, Some(self.len))
+    }
+}
+
+impl<'a, T: Item<'a, C>, C> ExactSizeIterator for List<'a, T, C> {}
+
+impl<T, C: Copy> Clone for List<'_, T, C> {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { ..*self }
+    }
+}
+
+impl<T, C: PartialEq> PartialEq for List<'_, T, C> {
+    fn eq(&self, other: &Self) -> bool {
+        self.as_bytes() == other.as_bytes() && self.context == other.context
+    }
+}
+
+impl<T, C: Eq> Eq for List<'_, T, C> {}
+
+impl<'a, T: Item<'a, C> + fmt::Debug, C: Copy> fmt::Debug for List<'a, T, C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone()).finish()
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl<'a, T: Item<'a, C> + defmt::Format, C: Copy> defmt::Format for List<'a, T, C> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "[");
+        for item in self.clone() {
+            defmt::write!(f, "{}, ", item);
+        }
+        defmt::write!(f, "]");
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'a, T: Item<'a, C> + serde::Serialize, C: Copy> serde::Serialize for List<'a, T, C> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.clone())
+    }
+}
+
+/// Serialises a filtered iterator with its length first, which binary formats need.
+#[cfg(feature = "serde")]
+pub fn serialize_counted<S: serde::Serializer>(
+    mut items: impl Iterator<Item: serde::Serialize> + Clone,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    use serde::ser::SerializeSeq;
+
+    let mut sequence = serializer.serialize_seq(Some(items.clone().count()))?;
+    items.try_for_each(|item| sequence.serialize_element(&item))?;
+    sequence.end()
+}
