@@ -21,13 +21,19 @@ impl Direction for Encrypt {
     fn run<const N: usize>(key: &Key, first: &mut [u32; N], second: &mut [u32; N]) {
         let mut sum = 0u32;
         for _ in 0..CYCLES {
-            let first_key = sum.wrapping_add(key.word(sum));
+            round(
+                first,
+                second,
+                sum.wrapping_add(key.word(sum)),
+                u32::wrapping_add,
+            );
             sum = sum.wrapping_add(DELTA);
-            let second_key = sum.wrapping_add(key.word(sum >> 11));
-            for (first, second) in first.iter_mut().zip(second.iter_mut()) {
-                *first = first.wrapping_add(mix(*second) ^ first_key);
-                *second = second.wrapping_add(mix(*first) ^ second_key);
-            }
+            round(
+                second,
+                first,
+                sum.wrapping_add(key.word(sum >> 11)),
+                u32::wrapping_add,
+            );
         }
     }
 }
@@ -39,20 +45,35 @@ impl Direction for Decrypt {
     fn run<const N: usize>(key: &Key, first: &mut [u32; N], second: &mut [u32; N]) {
         let mut sum = DELTA.wrapping_mul(CYCLES);
         for _ in 0..CYCLES {
-            let second_key = sum.wrapping_add(key.word(sum >> 11));
+            round(
+                second,
+                first,
+                sum.wrapping_add(key.word(sum >> 11)),
+                u32::wrapping_sub,
+            );
             sum = sum.wrapping_sub(DELTA);
-            let first_key = sum.wrapping_add(key.word(sum));
-            for (first, second) in first.iter_mut().zip(second.iter_mut()) {
-                *second = second.wrapping_sub(mix(*first) ^ second_key);
-                *first = first.wrapping_sub(mix(*second) ^ first_key);
-            }
+            round(
+                first,
+                second,
+                sum.wrapping_add(key.word(sum)),
+                u32::wrapping_sub,
+            );
         }
     }
 }
 
+/// Half a cycle: mixes one word of each block into its other word.
 #[inline(always)]
-fn mix(word: u32) -> u32 {
-    ((word << 4) ^ (word >> 5)).wrapping_add(word)
+fn round<const N: usize>(
+    targets: &mut [u32; N],
+    sources: &[u32; N],
+    round_key: u32,
+    combine: impl Fn(u32, u32) -> u32,
+) {
+    for (target, &source) in targets.iter_mut().zip(sources) {
+        let mixed = ((source << 4) ^ (source >> 5)).wrapping_add(source);
+        *target = combine(*target, mixed ^ round_key);
+    }
 }
 
 /// The scalar path: the least code, and the fastest way through a lone block.
