@@ -1,7 +1,8 @@
 //! XTEA beside the `xtea` crate. Both sides set up the key in every iteration.
 //!
 //! The peer runs two ways. `xtea-each` calls it once a block, with vectorisation across calls
-//! prevented. `xtea-slice` hands it all the blocks, which lets the compiler vectorise its loop.
+//! prevented. `xtea-slice` hands it all the blocks. The compiler vectorises that loop in some
+//! programs, which makes it nearly four times as fast; equal times mean that it did not here.
 
 use std::hint::black_box;
 
