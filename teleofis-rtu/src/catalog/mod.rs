@@ -1,0 +1,61 @@
+//! The protocol's tables: parameters, event data, codes, and what an input's value means.
+//!
+//! The constants in [`param`] and [`data`] carry their value's type, and link nothing else.
+//! [`ParamInfo`] and [`DataInfo`] describe the same rows to a tool that learns numbers at run time.
+//!
+//! ```
+//! use teleofis_rtu::catalog::{ParamInfo, Value, param};
+//!
+//! let info = ParamInfo::find(param::CPU_TEMPERATURE.number()).unwrap();
+//! let Ok(Value::Number(value)) = info.parse(&[0x05, 0x01, 0, 0]) else { panic!() };
+//! assert_eq!(format!("{} = {value}", info.name), "cpu_temperature = 26.1 °C");
+//! ```
+
+/// Prints and serialises a typed constant as its number, whatever its type parameters implement.
+macro_rules! present_by_number {
+    ([$($generics:tt)*] $type:ty, $name:literal) => {
+        impl<$($generics)*> core::fmt::Debug for $type {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_tuple($name).field(&self.number).finish()
+            }
+        }
+
+        #[cfg(feature = "serde")]
+        impl<$($generics)*> serde::Serialize for $type {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serde::Serialize::serialize(&self.number, serializer)
+            }
+        }
+
+        #[cfg(feature = "defmt")]
+        impl<$($generics)*> defmt::Format for $type {
+            fn format(&self, f: defmt::Formatter<'_>) {
+                defmt::write!(f, "{=str}({})", $name, self.number);
+            }
+        }
+    };
+}
+
+mod codes;
+pub mod data;
+mod data_type;
+mod input;
+mod network;
+pub mod param;
+mod parameter;
+mod structured;
+mod time;
+mod value;
+
+pub use codes::*;
+pub(crate) use data::data_size;
+pub use data_type::{DataInfo, DataType};
+pub use input::{Condition, CounterReading, InputReading, InputRole, StateReading};
+pub use network::NetworkStatus;
+pub use parameter::{InTelemetry, Param, ParamInfo};
+pub use structured::{
+    ArchiveRange, BandMask, Counters, FirmwareBlock, FirmwareId, LockCommand, Resistances,
+    ScheduleMask, SensorPower, TelemetryMask,
+};
+pub use time::DeviceTime;
+pub use value::Value;

@@ -1,0 +1,46 @@
+//! The times of archive events.
+
+use core::fmt;
+
+use common_wire::{Format, LocalTime, Meaning, Scalar, UtcTime};
+
+/// Seconds since 1970 on a device's clock.
+///
+/// The specification does not say whether event times are UTC or local, so the caller decides.
+/// It serialises as the raw number and displays as the clock's reading, without a zone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct DeviceTime(pub u32);
+
+impl DeviceTime {
+    /// The moment, if the clock runs in UTC.
+    pub const fn assume_utc(self) -> UtcTime {
+        UtcTime::from_unix(self.0)
+    }
+
+    /// The date and time, if the clock runs in the device's own zone.
+    pub fn assume_local(self) -> LocalTime {
+        LocalTime::from_seconds(self.0.into())
+    }
+}
+
+impl Scalar for DeviceTime {
+    const FORMAT: Format = Format::new(4, Meaning::Unsigned);
+
+    #[inline]
+    fn from_bits(bits: u64) -> Self {
+        Self(bits as u32)
+    }
+
+    #[inline]
+    fn to_bits(self) -> u64 {
+        self.0.into()
+    }
+}
+
+impl fmt::Display for DeviceTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&self.assume_local(), f)
+    }
+}
