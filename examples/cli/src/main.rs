@@ -1,0 +1,5 @@
+//! The `meterwire` program.
+
+fn main() -> std::process::ExitCode {
+    meterwire_cli::run()
+}
