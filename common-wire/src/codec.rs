@@ -115,3 +115,15 @@ impl Range {
         self.check(format, le_bits(bytes))
     }
 }
+
+/// How an item that was looked up by number serialises, alike in every protocol.
+#[cfg(feature = "serde")]
+#[derive(Debug, serde::Serialize)]
+pub struct Named<V> {
+    /// The item's number.
+    pub number: u16,
+    /// Its name in the catalog, unless it is unknown.
+    pub name: Option<&'static str>,
+    /// Its value.
+    pub value: V,
+}

@@ -41,6 +41,8 @@ mod time;
 pub mod unit;
 mod writer;
 
+#[cfg(feature = "serde")]
+pub use codec::Named;
 pub use codec::{Codec, Range};
 pub use error::{BuildError, ParseError};
 pub use list::{Item, List};

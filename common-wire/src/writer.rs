@@ -6,20 +6,29 @@ use crate::{BuildError, Scalar};
 pub struct Writer<'a> {
     buffer: &'a mut [u8],
     len: usize,
+    limit: usize,
 }
 
 impl<'a> Writer<'a> {
     /// Starts at the first byte of `buffer`.
     #[inline]
     pub const fn new(buffer: &'a mut [u8]) -> Self {
-        Self { buffer, len: 0 }
+        Self::limited(buffer, usize::MAX)
     }
 
     /// Like [`new`](Self::new), but uses at most `limit` bytes of `buffer`.
     #[inline]
-    pub fn limited(buffer: &'a mut [u8], limit: usize) -> Self {
-        let len = buffer.len().min(limit);
-        Self::new(buffer.get_mut(..len).unwrap_or_default())
+    pub const fn limited(buffer: &'a mut [u8], limit: usize) -> Self {
+        let limit = if buffer.len() < limit {
+            buffer.len()
+        } else {
+            limit
+        };
+        Self {
+            buffer,
+            len: 0,
+            limit,
+        }
     }
 
     /// How many bytes have been written.
@@ -37,16 +46,17 @@ impl<'a> Writer<'a> {
     /// How many more bytes fit.
     #[inline]
     pub const fn room(&self) -> usize {
-        self.buffer.len().saturating_sub(self.len)
+        self.limit.saturating_sub(self.len)
     }
 
     /// Claims the next `len` bytes for the caller to fill. They keep their old contents.
     #[inline]
     pub fn reserve(&mut self, len: usize) -> Result<&mut [u8], BuildError> {
-        let (needed, available) = (self.len.saturating_add(len), self.buffer.len());
+        let (needed, available) = (self.len.saturating_add(len), self.limit);
         let claimed = self
             .buffer
             .get_mut(self.len..needed)
+            .filter(|_| needed <= available)
             .ok_or(BuildError::NoRoom { needed, available })?;
         self.len = needed;
         Ok(claimed)
@@ -139,6 +149,12 @@ impl<'a> Writer<'a> {
         self.buffer.get(..self.len).unwrap_or_default()
     }
 
+    /// Ends writing, and returns the whole buffer, whatever the limit.
+    #[inline]
+    pub fn into_buffer(self) -> &'a mut [u8] {
+        self.buffer
+    }
+
     /// Ends writing, and returns what was written.
     #[inline]
     pub fn finish(self) -> &'a mut [u8] {
@@ -149,6 +165,6 @@ impl<'a> Writer<'a> {
 /// Shows positions only: the bytes may hold a password.
 impl core::fmt::Debug for Writer<'_> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        write!(f, "Writer({} of {})", self.len, self.buffer.len())
+        write!(f, "Writer({} of {})", self.len, self.limit)
     }
 }

@@ -1,0 +1,62 @@
+//! The protocol of TELEOFIS RTU cellular data loggers (RTU102, RTU602, RTU800), revision 1.12,
+//! for servers and for devices. It is `no_std`, never allocates and never panics.
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | [`frame`] | Bytes to checked bodies and back: stuffing, encryption, the CRC |
+//! | [`message`] | Bodies to typed records and back |
+//! | [`catalog`] | Parameters, event data, codes, and what an input's value means |
+//!
+//! Nothing here has met real hardware: it follows the specification and its worked examples.
+//!
+//! # Example
+//!
+//! ```
+//! use teleofis_rtu::catalog::{data, param};
+//! use teleofis_rtu::{Builder, Decoder, Key, MAX_FRAME_LEN, Record};
+//!
+//! let key: Key = "field-test-key-1".parse()?;
+//! let mut input: &[u8] = &hex_literal::hex!(
+//!     "c0c4c1c4c3c4c4be301503002b8a4194ffa82d2462940d0da610bedca59b574de071a329aa4a6f97d31c"
+//!     "bcec446693970e222d9fc2"
+//! );
+//!
+//! let mut decoder = Decoder::new();
+//! while let Some(frame) = decoder.feed(&mut input) {
+//!     let frame = frame?;
+//!     let imei = frame.imei(); // a server finds the key by this
+//!     for record in frame.decrypt(&key)?.records()? {
+//!         let Record::Archive(mut archive) = record else { continue };
+//!         let event = archive.events.next().expect("the packet has events");
+//!         assert_eq!(event.get(data::COUNTER_1), Some(150_321));
+//!
+//!         let mut buffer = [0; MAX_FRAME_LEN];
+//!         let mut reply = Builder::new(&mut buffer);
+//!         reply.archive_ack(archive.packet)?.write(param::END_OF_REQUESTS, 0)?;
+//!         let reply = reply.encrypt(imei, &key)?;
+//!         assert_eq!(reply.first(), Some(&0xC0));
+//!     }
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#![cfg_attr(not(test), no_std)]
+#![forbid(unsafe_code)]
+#![warn(
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    clippy::panic,
+    clippy::unwrap_used
+)]
+
+pub mod catalog;
+pub mod frame;
+pub mod message;
+
+pub use common_crypto::{Key, KeyError};
+pub use common_wire::{
+    BuildError, Bytes, Codec, Format, List, LocalTime, Meaning, Number, ParseError, Quantity, Range, Scalar, Secret,
+    Text, UtcTime, access, unit,
+};
+pub use frame::{Decoder, FrameError, Imei, MAX_FRAME_LEN};
+pub use message::{Builder, Record};
