@@ -55,8 +55,8 @@ pub mod message;
 
 pub use common_crypto::{Key, KeyError};
 pub use common_wire::{
-    BuildError, Bytes, Codec, Format, List, LocalTime, Meaning, Number, ParseError, Quantity, Range, Scalar, Secret,
-    Text, UtcTime, access, unit,
+    BuildError, Bytes, Codec, Format, List, LocalTime, Meaning, Number, ParseError, Quantity,
+    Range, Scalar, Secret, Text, UtcTime, access, unit,
 };
 pub use frame::{Decoder, FrameError, Imei, MAX_FRAME_LEN};
 pub use message::{Builder, Record};
