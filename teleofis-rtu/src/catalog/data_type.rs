@@ -27,7 +27,7 @@ impl<T: Scalar> DataType<T> {
     }
 }
 
-present_by_number!([T: Scalar] DataType<T>, "DataType");
+common_wire::present_by_number!([T: Scalar] DataType<T>, "DataType");
 
 /// What the catalog knows of a type of event data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -11,31 +11,6 @@
 //! assert_eq!(format!("{} = {value}", info.name), "cpu_temperature = 26.1 °C");
 //! ```
 
-/// Prints and serialises a typed constant as its number, whatever its type parameters implement.
-macro_rules! present_by_number {
-    ([$($generics:tt)*] $type:ty, $name:literal) => {
-        impl<$($generics)*> core::fmt::Debug for $type {
-            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-                f.debug_tuple($name).field(&self.number).finish()
-            }
-        }
-
-        #[cfg(feature = "serde")]
-        impl<$($generics)*> serde::Serialize for $type {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serde::Serialize::serialize(&self.number, serializer)
-            }
-        }
-
-        #[cfg(feature = "defmt")]
-        impl<$($generics)*> defmt::Format for $type {
-            fn format(&self, f: defmt::Formatter<'_>) {
-                defmt::write!(f, "{=str}({})", $name, self.number);
-            }
-        }
-    };
-}
-
 mod codes;
 pub mod data;
 mod data_type;

@@ -3,7 +3,8 @@
 use core::marker::PhantomData;
 
 use common_wire::access::Access;
-use common_wire::{BuildError, Codec, Format, Number, ParseError, Range, Writer};
+use common_wire::catalog::Limits;
+use common_wire::{BuildError, Codec, Format, ParseError, Range, Writer};
 
 use super::value::{Kind, Listed};
 use super::{InputRole, TelemetryMask, Value, param};
@@ -13,6 +14,7 @@ use super::{InputRole, TelemetryMask, Value, param};
 pub struct Param<T: Codec, A> {
     number: u16,
     limits: Limits,
+    padded: bool,
     marker: PhantomData<fn() -> (T, A)>,
 }
 
@@ -29,6 +31,7 @@ impl<T: Codec, A> Param<T, A> {
         Self {
             number: info.number,
             limits: info.limits(),
+            padded: info.padded,
             marker: PhantomData,
         }
     }
@@ -44,11 +47,9 @@ impl<T: Codec, A> Param<T, A> {
         w.atomic(|w| {
             let start = w.len();
             T::emit(value, w)?;
-            if T::SCALAR.is_none() && self.limits.padded {
-                let len = w.len().saturating_sub(start);
-                let size = self.limits.max_size.into();
-                BuildError::check_range(LENGTH, len, 0, size)?;
-                w.reserve(size.saturating_sub(len))?.fill(0);
+            if T::SCALAR.is_none() && self.padded {
+                let padding = self.limits.padding(w.len().saturating_sub(start))?;
+                w.reserve(padding)?.fill(0);
             }
             self.limits
                 .check(T::SCALAR, w.written().get(start..).unwrap_or_default())
@@ -56,53 +57,7 @@ impl<T: Codec, A> Param<T, A> {
     }
 }
 
-present_by_number!([T: Codec, A] Param<T, A>, "Param");
-
-const LENGTH: &str = "the value's length";
-
-/// What a written value must keep to. It holds no [`Range`], whose float case would link
-/// soft-float routines into firmware.
-#[derive(Clone, Copy)]
-struct Limits {
-    min_size: u8,
-    max_size: u8,
-    padded: bool,
-    bounds: Option<(i32, u32)>,
-}
-
-impl Limits {
-    #[inline(always)]
-    fn check(self, format: Option<&Format>, bytes: &[u8]) -> Result<(), BuildError> {
-        match (format, self.bounds) {
-            (Some(format), Some((min, max))) => {
-                Range::Integer(min.into(), max.into()).check_le(format, bytes)
-            }
-            (Some(format), None) => Range::Any.check_le(format, bytes),
-            (None, _) => self.check_bytes(bytes),
-        }
-    }
-
-    fn check_bytes(self, bytes: &[u8]) -> Result<(), BuildError> {
-        BuildError::check_range(
-            LENGTH,
-            bytes.len(),
-            self.min_size.into(),
-            self.max_size.into(),
-        )?;
-        let Some((min, max)) = self.bounds else {
-            return Ok(());
-        };
-        let mut characters = bytes.iter().rev().skip_while(|&&byte| byte == 0);
-        characters.try_for_each(|&byte| {
-            BuildError::check_range(
-                "each character's code",
-                byte.into(),
-                min as usize,
-                max as usize,
-            )
-        })
-    }
-}
+common_wire::present_by_number!([T: Codec, A] Param<T, A>, "Param");
 
 /// When telemetry carries a parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,31 +109,12 @@ pub struct ParamInfo {
     padded: bool,
 }
 
+common_wire::param_lookup!(ParamInfo, param::TABLE);
+
 impl ParamInfo {
-    /// The parameter with this number.
-    pub fn find(number: u16) -> Option<&'static Self> {
-        let index = param::TABLE.binary_search_by_key(&number, |info| info.number);
-        param::TABLE.get(index.ok()?)
-    }
-
-    /// The parameter with this name, in either case.
-    pub fn by_name(name: &str) -> Option<&'static Self> {
-        param::TABLE
-            .iter()
-            .find(|info| info.name.eq_ignore_ascii_case(name))
-    }
-
-    /// Every parameter, sorted by number.
-    pub fn all() -> &'static [Self] {
-        param::TABLE
-    }
-
     /// Reads a value. One outside the documented range is delivered, as is text of any length.
     pub fn parse<'a>(&self, bytes: &'a [u8]) -> Result<Value<'a>, ParseError> {
-        match self.format {
-            Some(format) => Number::parse_le(format, bytes).map(Value::Number),
-            None => self.kind.parse(bytes),
-        }
+        self.kind.parse(self.format, bytes)
     }
 
     /// Checks the size and range of a value to be written, padding included. Access is not checked.
@@ -206,15 +142,7 @@ impl ParamInfo {
     }
 
     const fn limits(&self) -> Limits {
-        Limits {
-            min_size: self.min_size,
-            max_size: self.max_size,
-            padded: self.padded,
-            bounds: match self.range {
-                Range::Integer(min, max) => Some((min as i32, max as u32)),
-                _ => None,
-            },
-        }
+        Limits::new(self.min_size, self.max_size, self.range)
     }
 }
 
@@ -226,10 +154,7 @@ impl ParamInfo {
         description: &'static str,
         access: Access,
     ) -> Self {
-        let (min_size, max_size) = match T::SCALAR {
-            Some(format) => (format.size, format.size),
-            None => T::SIZES,
-        };
+        let (min_size, max_size) = T::SIZES;
         Self {
             number,
             name,
@@ -284,13 +209,6 @@ impl ParamInfo {
     pub(super) const fn state(mut self, type_param: u16) -> Self {
         self.input = Some(InputRole::State { type_param });
         self
-    }
-}
-
-#[cfg(feature = "defmt")]
-impl defmt::Format for ParamInfo {
-    fn format(&self, f: defmt::Formatter<'_>) {
-        defmt::write!(f, "{=str} ({=u16})", self.name, self.number);
     }
 }
 
