@@ -210,6 +210,18 @@ pub enum BuildError {
 }
 
 impl BuildError {
+    /// The error of a part, counted for the whole that has `overhead` bytes around it.
+    #[inline]
+    pub const fn within(self, overhead: usize) -> Self {
+        match self {
+            Self::NoRoom { needed, available } => Self::NoRoom {
+                needed: needed.saturating_add(overhead),
+                available: available.saturating_add(overhead),
+            },
+            other => other,
+        }
+    }
+
     /// Fails with [`OutOfRange`](Self::OutOfRange) unless `min <= value <= max`.
     #[inline]
     pub fn check_range(

@@ -1,5 +1,5 @@
 //! What the meterwire protocol crates share: a checked reader and writer, quantities that carry
-//! their scale and unit, text and time.
+//! their scale and unit, text, time, and the serial [`link`].
 //!
 //! Applications need not depend on this crate: each protocol crate re-exports what its users need.
 //!
@@ -27,15 +27,21 @@
     clippy::unwrap_used
 )]
 
+#[cfg(all(feature = "std", not(test)))]
+extern crate std;
+
 pub mod access;
+pub mod catalog;
 mod codec;
 mod error;
+pub mod link;
 mod list;
 mod macros;
 mod number;
 mod quantity;
 mod reader;
 mod scalar;
+mod seq;
 mod text;
 mod time;
 pub mod unit;
@@ -50,6 +56,7 @@ pub use number::Number;
 pub use quantity::Quantity;
 pub use reader::Reader;
 pub use scalar::{Format, Meaning, Scalar};
+pub use seq::{Be, Emit, Le, Seq};
 pub use text::{Bytes, Secret, Text};
 pub use time::{LocalTime, UtcTime};
 pub use writer::Writer;

@@ -21,7 +21,7 @@ pub struct List<'a, T, C = ()> {
     item: PhantomData<fn() -> T>,
 }
 
-impl<'a, T: Item<'a, C>, C: Copy> List<'a, T, C> {
+impl<'a, T: Item<'a, C>, C: Clone> List<'a, T, C> {
     /// Reads `len` items.
     #[inline]
     pub fn counted(reader: &mut Reader<'a>, len: usize, context: C) -> Result<Self, ParseError> {
@@ -41,7 +41,7 @@ impl<'a, T: Item<'a, C>, C: Copy> List<'a, T, C> {
         context: C,
         is_done: impl Fn(&[u8], usize) -> bool,
     ) -> Result<Self, ParseError> {
-        let (mut probe, mut probe_context, mut len) = (*reader, context, 0);
+        let (mut probe, mut probe_context, mut len) = (*reader, context.clone(), 0);
         while !is_done(probe.peek(), len) {
             let offset = probe.offset();
             T::read(&mut probe, &mut probe_context)?;
@@ -83,6 +83,17 @@ impl<'a, T: Item<'a, C>, C: Copy> List<'a, T, C> {
 }
 
 impl<'a, T, C> List<'a, T, C> {
+    /// The `len` items in `reader`, which the caller has checked. A bad one ends the list early.
+    #[inline]
+    pub const fn checked(reader: Reader<'a>, len: usize, context: C) -> Self {
+        Self {
+            reader,
+            len,
+            context,
+            item: PhantomData,
+        }
+    }
+
     /// Whether no item remains.
     #[inline]
     pub const fn is_empty(&self) -> bool {
@@ -113,10 +124,13 @@ impl<'a, T: Item<'a, C>, C> Iterator for List<'a, T, C> {
 
 impl<'a, T: Item<'a, C>, C> ExactSizeIterator for List<'a, T, C> {}
 
-impl<T, C: Copy> Clone for List<'_, T, C> {
+impl<T, C: Clone> Clone for List<'_, T, C> {
     #[inline]
     fn clone(&self) -> Self {
-        Self { ..*self }
+        Self {
+            context: self.context.clone(),
+            ..*self
+        }
     }
 }
 
@@ -128,29 +142,38 @@ impl<T, C: PartialEq> PartialEq for List<'_, T, C> {
 
 impl<T, C: Eq> Eq for List<'_, T, C> {}
 
-impl<'a, T: Item<'a, C> + fmt::Debug, C: Copy> fmt::Debug for List<'a, T, C> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.clone()).finish()
-    }
-}
-
-#[cfg(feature = "defmt")]
-impl<'a, T: Item<'a, C> + defmt::Format, C: Copy> defmt::Format for List<'a, T, C> {
-    fn format(&self, f: defmt::Formatter<'_>) {
-        defmt::write!(f, "[");
-        for item in self.clone() {
-            defmt::write!(f, "{}, ", item);
+/// Implements `Debug`, `defmt::Format` and `Serialize` as the sequence of the items.
+macro_rules! present_as_list {
+    ($list:ident $(: $bound:ident)?) => {
+        impl<'a, T: Item<'a, C> + $($bound +)? fmt::Debug, C: Clone> fmt::Debug for $list<'a, T, C> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_list().entries(self.clone()).finish()
+            }
         }
-        defmt::write!(f, "]");
-    }
+
+        #[cfg(feature = "defmt")]
+        impl<'a, T: Item<'a, C> + $($bound +)? defmt::Format, C: Clone> defmt::Format for $list<'a, T, C> {
+            fn format(&self, f: defmt::Formatter<'_>) {
+                defmt::write!(f, "[");
+                for item in self.clone() {
+                    defmt::write!(f, "{}, ", item);
+                }
+                defmt::write!(f, "]");
+            }
+        }
+
+        #[cfg(feature = "serde")]
+        impl<'a, T: Item<'a, C> + $($bound +)? serde::Serialize, C: Clone> serde::Serialize for $list<'a, T, C> {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_seq(self.clone())
+            }
+        }
+    };
 }
 
-#[cfg(feature = "serde")]
-impl<'a, T: Item<'a, C> + serde::Serialize, C: Copy> serde::Serialize for List<'a, T, C> {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.clone())
-    }
-}
+pub(crate) use present_as_list;
+
+present_as_list!(List);
 
 /// Serialises a filtered iterator with its length first, which binary formats need.
 #[cfg(feature = "serde")]

@@ -175,3 +175,58 @@ macro_rules! serialize_as_text {
         }
     )*};
 }
+
+/// Gives each item `Clone`, `Debug` and `PartialEq`, and what the `defmt` and `serde` features add.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! data {
+    ($($item:item)*) => {$(
+        #[derive(Clone, Debug, PartialEq)]
+        #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+        #[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+        $item
+    )*};
+}
+
+/// Implements `Debug`, `defmt::Format` and `Serialize` for a parameter's number and bytes, by way
+/// of its methods `info` and `shown`, so that a secret's bytes reach none of them.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! present_setting {
+    ($type:ident) => {
+        impl ::core::fmt::Debug for $type<'_> {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                f.debug_struct(stringify!($type))
+                    .field("number", &self.number)
+                    .field("value", &self.shown())
+                    .finish()
+            }
+        }
+
+        #[cfg(feature = "defmt")]
+        impl ::defmt::Format for $type<'_> {
+            fn format(&self, f: ::defmt::Formatter<'_>) {
+                ::defmt::write!(f, "{=u16}: {}", self.number, self.shown());
+            }
+        }
+
+        /// `{number, name, value}`. An unknown or malformed value is its bytes in hex.
+        #[cfg(feature = "serde")]
+        impl ::serde::Serialize for $type<'_> {
+            fn serialize<S: ::serde::Serializer>(
+                &self,
+                serializer: S,
+            ) -> ::core::result::Result<S::Ok, S::Error> {
+                let (number, name) = (self.number, self.info().map(|info| info.name));
+                ::serde::Serialize::serialize(
+                    &$crate::Named {
+                        number,
+                        name,
+                        value: self.shown(),
+                    },
+                    serializer,
+                )
+            }
+        }
+    };
+}

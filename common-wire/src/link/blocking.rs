@@ -1,0 +1,197 @@
+//! The link, and its blocking driver.
+
+use core::convert::Infallible;
+
+use embedded_io::{ErrorKind, Read, ReadReady, Write};
+
+use super::{
+    Action, Clock, Config, Device, Error, Instant, Line, Machine, Progress, Protocol, Responder,
+    Session, Walk,
+};
+
+/// A port with its clock and its timing. Lend it (`&mut link`) to a client for each device on it.
+///
+/// A blocking client needs an `embedded-io` port with `ReadReady`, and a [`Clock`]. An async one
+/// needs an `embedded-io-async` port and a `Timer`.
+#[derive(Debug)]
+pub struct Link<P, C> {
+    pub(super) line: Line,
+    pub(super) port: P,
+    pub(super) clock: C,
+}
+
+impl<P, C> Link<P, C> {
+    /// A link with the timing of 9600 baud.
+    #[inline]
+    pub const fn new(port: P, clock: C) -> Self {
+        Self {
+            line: Line::new(const { Config::serial(9600) }),
+            port,
+            clock,
+        }
+    }
+
+    /// The same link with another timing.
+    #[inline]
+    pub fn with_config(mut self, config: Config) -> Self {
+        self.line.config = config;
+        self
+    }
+
+    /// The timing and the next request id.
+    pub fn line(&mut self) -> &mut Line {
+        &mut self.line
+    }
+
+    /// The port.
+    pub fn port(&mut self) -> &mut P {
+        &mut self.port
+    }
+
+    /// Gives back the port and the clock.
+    pub fn release(self) -> (P, C) {
+        (self.port, self.clock)
+    }
+}
+
+impl<P: Read + ReadReady + Write, C: Clock> Link<P, C> {
+    /// Answers one request, or returns after the timeout without one. Call it in a loop.
+    pub fn serve<D: Device>(
+        &mut self,
+        responder: &mut Responder<D>,
+    ) -> Result<(), Error<P::Error, Infallible>> {
+        self.drive(responder)
+    }
+
+    fn send<R>(&mut self, mut bytes: &[u8]) -> Result<(), Error<P::Error, R>> {
+        let deadline = self
+            .clock
+            .now()
+            .after(self.line.config.patience_ms(bytes.len()));
+        while !bytes.is_empty() {
+            match moved(self.port.write(bytes))? {
+                0 if self.clock.now().has_reached(deadline) => return Err(Error::LineBusy),
+                0 => self.clock.idle(),
+                count => bytes = bytes.get(count..).unwrap_or_default(),
+            }
+        }
+        self.port.flush().map_err(Error::Port)
+    }
+
+    fn receive<R>(
+        &mut self,
+        buffer: &mut [u8],
+        until: Instant,
+    ) -> Result<usize, Error<P::Error, R>> {
+        loop {
+            let is_ready = self.port.read_ready().map_err(Error::Port)?;
+            let count = if is_ready {
+                moved(self.port.read(buffer))?
+            } else {
+                0
+            };
+            if count > 0 || self.clock.now().has_reached(until) {
+                return Ok(count);
+            }
+            self.clock.idle();
+        }
+    }
+}
+
+/// How many bytes a read or a write moved: none if it only ran out of time or was interrupted.
+#[inline]
+pub(super) fn moved<E: embedded_io::Error, R>(
+    result: Result<usize, E>,
+) -> Result<usize, Error<E, R>> {
+    match result {
+        Ok(0) => Err(Error::Closed),
+        Ok(count) => Ok(count),
+        Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => Ok(0),
+        Err(error) => Err(Error::Port(error)),
+    }
+}
+
+/// What a blocking client runs on: a [`Link`], or a borrowed one.
+pub trait Transport {
+    /// The port's error.
+    type Error;
+
+    /// Does what `machine` asks until it is done.
+    fn drive<M: Machine>(&mut self, machine: &mut M) -> Result<(), Error<Self::Error, M::Refusal>>;
+}
+
+impl<P: Read + ReadReady + Write, C: Clock> Transport for Link<P, C> {
+    type Error = P::Error;
+
+    fn drive<M: Machine>(&mut self, machine: &mut M) -> Result<(), Error<P::Error, M::Refusal>> {
+        loop {
+            match machine
+                .poll(&mut self.line, self.clock.now())
+                .map_err(Error::widen)?
+            {
+                Action::Send(bytes) => self.send(bytes)?,
+                Action::Receive { buffer, until } => {
+                    let count = self.receive(buffer, until)?;
+                    machine.received(&mut self.line, count, self.clock.now());
+                }
+                Action::Done => return Ok(()),
+            }
+        }
+    }
+}
+
+impl<T: Transport> Transport for &mut T {
+    type Error = T::Error;
+
+    #[inline]
+    fn drive<M: Machine>(&mut self, machine: &mut M) -> Result<(), Error<T::Error, M::Refusal>> {
+        T::drive(self, machine)
+    }
+}
+
+pub(super) type Next<T, E, R> = Result<Option<T>, Error<E, R>>;
+
+/// A [`Walk`] under way. It borrows the client, since its items stay in the client's buffer.
+#[derive(Debug)]
+#[must_use = "a stream sends nothing until `next` is called"]
+pub struct Stream<'c, L, P: Protocol, W> {
+    pub(super) link: &'c mut L,
+    pub(super) session: &'c mut Session<P>,
+    pub(super) walk: W,
+}
+
+impl<'c, L, P: Protocol, W: Walk> Stream<'c, L, P, W> {
+    /// Runs `walk` in `session`, over `link`.
+    #[inline]
+    pub fn new(link: &'c mut L, session: &'c mut Session<P>, walk: W) -> Self {
+        Self {
+            link,
+            session,
+            walk,
+        }
+    }
+
+    /// The walk, which may know where to resume.
+    pub fn walk(&self) -> &W {
+        &self.walk
+    }
+
+    /// How far it has come.
+    pub fn progress(&self) -> Progress {
+        self.walk.progress()
+    }
+}
+
+impl<L: Transport, P: Protocol, W: Walk<Refusal = P::Refusal>> Stream<'_, L, P, W> {
+    /// The next item, or `None` at the end. After a timeout, calling again asks again.
+    #[inline]
+    #[allow(
+        clippy::should_implement_trait,
+        reason = "an item borrows from the stream"
+    )]
+    pub fn next(&mut self) -> Next<W::Item<'_>, L::Error, P::Refusal> {
+        self.link
+            .drive(&mut self.session.exchange(&mut self.walk))?;
+        self.walk.item(self.session.data()).map_err(Error::widen)
+    }
+}

@@ -1,0 +1,145 @@
+//! Why a call to a device failed.
+
+use core::convert::Infallible;
+use core::fmt;
+
+use crate::{BuildError, ParseError};
+
+/// Why a call failed. `E` is the port's error, and `R` the protocol's refusal.
+///
+/// After any of them but [`Port`](Self::Port) and [`Closed`](Self::Closed), the link is ready for
+/// the next call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Error<E, R> {
+    /// The port failed. A write that was under way may or may not have been done.
+    Port(E),
+    /// The port is at its end: the cable was pulled, or the peer hung up. A write that was under
+    /// way may or may not have been done.
+    Closed,
+    /// The line never fell silent, or the port took no bytes in time.
+    LineBusy,
+    /// No reply came to a read, nor to its retries.
+    Timeout {
+        /// How many other bytes came during the last try. Many suggest a wrong speed.
+        noise: usize,
+    },
+    /// No sound acknowledgement of a write came. It may or may not have been done, and it was not
+    /// sent again.
+    OutcomeUnknown {
+        /// The address of another device, if one answered.
+        answered_by: Option<u32>,
+    },
+    /// Another device answered, and the one that was asked did not.
+    WrongAddress {
+        /// The address that was asked.
+        expected: u32,
+        /// The address that answered.
+        found: u32,
+    },
+    /// The reply is damaged, or does not fit the request.
+    Malformed(ParseError),
+    /// The device understood the request and refused it.
+    Refused(R),
+    /// The device answered that it did not carry out the write, and gave no reason.
+    NotDone,
+    /// The device answered that it has no value.
+    NoValue,
+    /// The request cannot be built, and was not sent.
+    Request(BuildError),
+}
+
+/// An [`Error`] of the parts that do no I/O.
+pub type Fault<R> = Error<Infallible, R>;
+
+impl<E, R> Error<E, R> {
+    /// The same error, with the port's part turned into another type.
+    #[inline]
+    pub fn map_port<F>(self, map: impl FnOnce(E) -> F) -> Error<F, R> {
+        match self {
+            Self::Port(error) => Error::Port(map(error)),
+            Self::Closed => Error::Closed,
+            Self::LineBusy => Error::LineBusy,
+            Self::Timeout { noise } => Error::Timeout { noise },
+            Self::OutcomeUnknown { answered_by } => Error::OutcomeUnknown { answered_by },
+            Self::WrongAddress { expected, found } => Error::WrongAddress { expected, found },
+            Self::Malformed(error) => Error::Malformed(error),
+            Self::Refused(refusal) => Error::Refused(refusal),
+            Self::NotDone => Error::NotDone,
+            Self::NoValue => Error::NoValue,
+            Self::Request(error) => Error::Request(error),
+        }
+    }
+}
+
+impl<R> Error<Infallible, R> {
+    /// What is wrong with a reply, for an operation that can fail in no other way.
+    #[inline]
+    pub fn into_parse_error(self) -> ParseError {
+        match self {
+            Self::Malformed(error) => error,
+            _ => ParseError::Invalid {
+                field: "reply",
+                found: 0,
+            },
+        }
+    }
+
+    /// The same error, for a caller that has a port.
+    #[inline]
+    pub fn widen<E>(self) -> Error<E, R> {
+        self.map_port(|never| match never {})
+    }
+}
+
+impl<E, R> From<ParseError> for Error<E, R> {
+    #[inline]
+    fn from(error: ParseError) -> Self {
+        Self::Malformed(error)
+    }
+}
+
+impl<E, R> From<BuildError> for Error<E, R> {
+    #[inline]
+    fn from(error: BuildError) -> Self {
+        Self::Request(error)
+    }
+}
+
+impl<E: fmt::Display, R: fmt::Display> fmt::Display for Error<E, R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Port(error) => write!(f, "the port failed: {error}"),
+            Self::Closed => {
+                f.write_str("the port is closed: the cable was pulled, or the peer hung up")
+            }
+            Self::LineBusy => {
+                f.write_str("timeout: the line is busy, so the request could not be sent")
+            }
+            Self::Timeout { noise: 0 } => f.write_str("timeout: no reply"),
+            Self::Timeout { noise } => {
+                write!(f, "timeout: no reply among the {noise} bytes that came")
+            }
+            Self::OutcomeUnknown { answered_by } => {
+                f.write_str("outcome unknown: the write was sent once and not acknowledged")?;
+                answered_by.map_or(Ok(()), |address| {
+                    write!(f, ", but address {address} answered")
+                })
+            }
+            Self::WrongAddress { expected, found } => {
+                write!(f, "address {found} answered instead of {expected}")
+            }
+            Self::Malformed(error) => write!(f, "malformed reply: {error}"),
+            Self::Refused(refusal) => write!(f, "the device refused: {refusal}"),
+            Self::NotDone => f.write_str("the device did not carry out the write"),
+            Self::NoValue => f.write_str("the device has no value"),
+            Self::Request(error) => write!(f, "invalid request: {error}"),
+        }
+    }
+}
+
+impl<E: fmt::Debug + fmt::Display, R: fmt::Debug + fmt::Display> core::error::Error
+    for Error<E, R>
+{
+}

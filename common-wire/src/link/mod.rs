@@ -1,0 +1,51 @@
+//! The serial link: a transaction machine without I/O, and thin drivers around it.
+//!
+//! | Layer | Type | Job |
+//! | --- | --- | --- |
+//! | What to ask | [`Operation`], [`Task`], [`Walk`] | One exchange, several with one result, or a stream of results |
+//! | How it is framed | [`Protocol`] | The address, the length and the checksum |
+//! | When to send | [`Session`], and [`Responder`] for a device | Timeouts, retries, echo, noise, pauses |
+//! | Moving bytes | [`Link`] | A loop over an `embedded-io` port and a [`Clock`] |
+//!
+//! Only the last does I/O. Firmware that has its own event loop can leave it out, and drive a
+//! [`Machine`] itself.
+
+#[cfg(feature = "async")]
+mod asynch;
+mod blocking;
+mod client;
+mod clock;
+mod config;
+mod error;
+#[cfg(feature = "std")]
+mod host;
+mod inbox;
+mod machine;
+mod procedure;
+mod protocol;
+mod responder;
+mod rs485;
+mod session;
+#[cfg(feature = "sim")]
+pub mod sim;
+
+#[cfg(feature = "async")]
+pub use asynch::{AsyncStream, AsyncTransport, Timer};
+pub use blocking::{Link, Stream, Transport};
+pub use clock::{Clock, Instant};
+pub use config::Config;
+pub use error::{Error, Fault};
+#[cfg(feature = "std")]
+pub use host::{StdClock, StdPort};
+#[cfg(feature = "tokio")]
+pub use host::{TokioClock, TokioPort};
+pub use machine::{Action, Line, Machine};
+pub use procedure::{Call, Effect, Once, Operation, Procedure, Progress, Task, Walk};
+pub use protocol::{Device, Extent, Outgoing, Protocol};
+pub use responder::Responder;
+pub use rs485::{Rs485, Rs485Error};
+pub use session::{Exchange, Session};
+
+pub use embedded_io;
+#[cfg(feature = "async")]
+pub use embedded_io_async;

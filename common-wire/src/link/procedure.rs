@@ -1,0 +1,172 @@
+//! What a client asks, without I/O: operations, tasks and walks.
+
+use super::Fault;
+use crate::{BuildError, Writer};
+
+/// What a request does to the device, which decides whether it may be sent again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Effect {
+    /// Nothing: it is retried.
+    Read,
+    /// Something: it is sent once.
+    Write,
+    /// Like `Write`, and the acknowledgement may be a byte-for-byte copy of the request.
+    MirroredWrite,
+}
+
+/// A request's function and effect. Its data is written beside it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Call {
+    /// The function code.
+    pub function: u8,
+    /// The subfunction, in a function that has them.
+    pub subfunction: u8,
+    /// What the request does.
+    pub effect: Effect,
+}
+
+impl Call {
+    /// A call without a subfunction.
+    #[inline]
+    pub const fn new(function: u8, effect: Effect) -> Self {
+        Self {
+            function,
+            subfunction: 0,
+            effect,
+        }
+    }
+
+    /// The same call, with a subfunction.
+    #[inline]
+    pub const fn subfunction(self, subfunction: u8) -> Self {
+        Self {
+            subfunction,
+            ..self
+        }
+    }
+}
+
+/// One request, which knows the type of its reply.
+pub trait Operation {
+    /// The protocol's refusal, which also ties the operation to its protocol.
+    type Refusal;
+    /// The reply, which may borrow from the frame.
+    type Reply<'a>;
+
+    /// Appends the request's data.
+    fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError>;
+
+    /// Reads the reply's data, and checks it against the request.
+    fn reply<'a>(&self, data: &'a [u8]) -> Result<Self::Reply<'a>, Fault<Self::Refusal>>;
+
+    /// What stands for the reply to a broadcast, which nobody answers.
+    fn unanswered<'a>(&self) -> Option<Self::Reply<'a>> {
+        None
+    }
+}
+
+/// A sequence of requests, each of which may depend on the replies before it.
+pub trait Procedure {
+    /// The protocol's refusal, which also ties the procedure to its protocol.
+    type Refusal;
+
+    /// Appends the next request's data, or returns `None` when a result is ready.
+    fn request(&mut self, data: &mut Writer<'_>) -> Result<Option<Call>, Fault<Self::Refusal>>;
+
+    /// Takes the reply's data, or the reason why there is none. It is not called for a broadcast.
+    /// Returning `Ok` for an error lets the procedure go on, to clean up for instance.
+    fn reply(
+        &mut self,
+        data: Result<&[u8], Fault<Self::Refusal>>,
+    ) -> Result<(), Fault<Self::Refusal>>;
+}
+
+/// A procedure with one result.
+pub trait Task: Procedure {
+    /// The result, which may borrow from the last reply.
+    type Output<'a>;
+
+    /// Gives the result. `data` is the last reply's.
+    fn finish<'a>(self, data: &'a [u8]) -> Result<Self::Output<'a>, Fault<Self::Refusal>>;
+}
+
+/// A procedure that streams its results, a frame at a time, in constant memory.
+pub trait Walk: Procedure {
+    /// One result, which may borrow from the last reply.
+    type Item<'a>
+    where
+        Self: 'a;
+
+    /// Gives the result that is ready, or `None` at the end. `data` is the last reply's.
+    fn item<'a>(
+        &'a mut self,
+        data: &'a [u8],
+    ) -> Result<Option<Self::Item<'a>>, Fault<Self::Refusal>>;
+
+    /// How far the walk has come.
+    fn progress(&self) -> Progress;
+}
+
+/// How far a walk has come, in its own unit: records, values or bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Progress {
+    /// How much is done.
+    pub done: u32,
+    /// How much there is in all, at most; zero until that is known.
+    pub total: u32,
+}
+
+/// An [`Operation`] as a [`Task`].
+#[derive(Clone, Debug)]
+pub struct Once<O> {
+    operation: O,
+    is_sent: bool,
+    is_answered: bool,
+}
+
+impl<O> Once<O> {
+    /// The task of running `operation`.
+    #[inline]
+    pub const fn new(operation: O) -> Self {
+        Self {
+            operation,
+            is_sent: false,
+            is_answered: false,
+        }
+    }
+}
+
+impl<O: Operation> Procedure for Once<O> {
+    type Refusal = O::Refusal;
+
+    #[inline]
+    fn request(&mut self, data: &mut Writer<'_>) -> Result<Option<Call>, Fault<O::Refusal>> {
+        if core::mem::replace(&mut self.is_sent, true) {
+            return Ok(None);
+        }
+        Ok(Some(self.operation.request(data)?))
+    }
+
+    #[inline]
+    fn reply(&mut self, data: Result<&[u8], Fault<O::Refusal>>) -> Result<(), Fault<O::Refusal>> {
+        data.map(|_| self.is_answered = true)
+    }
+}
+
+impl<O: Operation> Task for Once<O> {
+    type Output<'a> = O::Reply<'a>;
+
+    #[inline]
+    fn finish<'a>(self, data: &'a [u8]) -> Result<O::Reply<'a>, Fault<O::Refusal>> {
+        if self.is_answered {
+            self.operation.reply(data)
+        } else {
+            self.operation.unanswered().ok_or(Fault::NoValue)
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! A port that drives an RS-485 transceiver's direction pin.
+
+use core::fmt;
+
+use embedded_hal::digital::OutputPin;
+use embedded_io::{ErrorKind, ErrorType};
+
+/// A port whose transceiver has a driver-enable pin. The pin is high from the first byte of a
+/// frame until the port's `flush` returns, so `flush` must wait for the last stop bit.
+#[derive(Debug)]
+pub struct Rs485<P, D> {
+    port: P,
+    driver_enable: D,
+    /// What the pin was last set to; unknown at first.
+    is_sending: Option<bool>,
+}
+
+impl<P: ErrorType, D: OutputPin> Rs485<P, D> {
+    /// Joins a UART to its transceiver's driver-enable pin.
+    pub const fn new(port: P, driver_enable: D) -> Self {
+        Self {
+            port,
+            driver_enable,
+            is_sending: None,
+        }
+    }
+
+    /// Gives back the UART and the pin.
+    pub fn release(self) -> (P, D) {
+        (self.port, self.driver_enable)
+    }
+
+    fn turn(&mut self, is_sending: bool) -> Result<(), Rs485Error<P::Error, D::Error>> {
+        if self.is_sending != Some(is_sending) {
+            self.driver_enable
+                .set_state(is_sending.into())
+                .map_err(Rs485Error::Pin)?;
+            self.is_sending = Some(is_sending);
+        }
+        Ok(())
+    }
+
+    /// Frees the bus once a frame has left, or has failed to.
+    fn sent<T>(
+        &mut self,
+        result: Result<T, P::Error>,
+        is_over: bool,
+    ) -> Result<T, Rs485Error<P::Error, D::Error>> {
+        let turned = if is_over || result.is_err() {
+            self.turn(false)
+        } else {
+            Ok(())
+        };
+        let value = result.map_err(Rs485Error::Port)?;
+        turned.map(|()| value)
+    }
+}
+
+/// The UART or the direction pin failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub enum Rs485Error<P, D> {
+    /// The UART's error.
+    Port(P),
+    /// The pin's error.
+    Pin(D),
+}
+
+impl<P: fmt::Display, D: fmt::Debug> fmt::Display for Rs485Error<P, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Port(error) => error.fmt(f),
+            Self::Pin(error) => write!(f, "direction pin: {error:?}"),
+        }
+    }
+}
+
+impl<P: core::error::Error, D: fmt::Debug> core::error::Error for Rs485Error<P, D> {}
+
+impl<P: embedded_io::Error, D: fmt::Debug> embedded_io::Error for Rs485Error<P, D> {
+    fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Port(error) => error.kind(),
+            Self::Pin(_) => ErrorKind::Other,
+        }
+    }
+}
+
+impl<P: ErrorType, D: OutputPin> ErrorType for Rs485<P, D> {
+    type Error = Rs485Error<P::Error, D::Error>;
+}
+
+impl<P: embedded_io::ReadReady, D: OutputPin> embedded_io::ReadReady for Rs485<P, D> {
+    fn read_ready(&mut self) -> Result<bool, Self::Error> {
+        self.turn(false)?;
+        self.port.read_ready().map_err(Rs485Error::Port)
+    }
+}
+
+macro_rules! forward {
+    ($io:ident $(, $async:tt, $await:tt)?) => {
+        impl<P: $io::Read, D: OutputPin> $io::Read for Rs485<P, D> {
+            $($async)? fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Self::Error> {
+                // A send that was cancelled has left the pin high.
+                self.turn(false)?;
+                self.port.read(buffer)$(.$await)?.map_err(Rs485Error::Port)
+            }
+        }
+
+        impl<P: $io::Write, D: OutputPin> $io::Write for Rs485<P, D> {
+            $($async)? fn write(&mut self, bytes: &[u8]) -> Result<usize, Self::Error> {
+                self.turn(true)?;
+                let result = self.port.write(bytes)$(.$await)?;
+                self.sent(result, false)
+            }
+
+            $($async)? fn flush(&mut self) -> Result<(), Self::Error> {
+                let result = self.port.flush()$(.$await)?;
+                self.sent(result, true)
+            }
+        }
+    };
+}
+
+forward!(embedded_io);
+#[cfg(feature = "async")]
+forward!(embedded_io_async, async, await);
