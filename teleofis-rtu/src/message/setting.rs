@@ -1,7 +1,5 @@
 //! Parameters on the wire: single settings, read requests and telemetry.
 
-use core::fmt;
-
 use common_wire::{BuildError, Bytes, Codec, Item, List, ParseError, Reader, Secret, Writer};
 
 use crate::catalog::{FirmwareId, Param, ParamInfo, Value, param};
@@ -111,35 +109,7 @@ impl<'a> Item<'a, Form> for Setting<'a> {
     }
 }
 
-impl fmt::Debug for Setting<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Setting")
-            .field("number", &self.number)
-            .field("value", &self.shown())
-            .finish()
-    }
-}
-
-#[cfg(feature = "defmt")]
-impl defmt::Format for Setting<'_> {
-    fn format(&self, f: defmt::Formatter<'_>) {
-        defmt::write!(f, "{=u16}: {}", self.number, self.shown());
-    }
-}
-
-/// `{number, name, value}`. An unknown or malformed value is its bytes in hex.
-#[cfg(feature = "serde")]
-impl serde::Serialize for Setting<'_> {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let name = self.info().map(|info| info.name);
-        common_wire::Named {
-            number: self.number,
-            name,
-            value: self.shown(),
-        }
-        .serialize(serializer)
-    }
-}
+common_wire::present_setting!(Setting);
 
 /// A request for a parameter's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

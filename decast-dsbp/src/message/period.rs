@@ -1,0 +1,47 @@
+//! The hours, days and months that archives are divided into.
+
+use common_wire::LocalTime;
+
+use crate::catalog::ArchiveKind;
+
+impl ArchiveKind {
+    /// The start of the hour, day or month that holds `time`.
+    pub const fn period_of(self, time: LocalTime) -> LocalTime {
+        match self {
+            Self::Monthly => LocalTime::date(time.year, time.month, 1),
+            Self::Daily => time.at(0, 0, 0),
+            _ => time.at(time.hour, 0, 0),
+        }
+    }
+
+    /// The start of the period after the one that holds `time`.
+    #[inline]
+    pub const fn period_after(self, time: LocalTime) -> LocalTime {
+        let LocalTime {
+            year,
+            month,
+            day,
+            hour,
+            ..
+        } = time;
+        match self {
+            Self::Hourly if hour < 23 => time.at(hour + 1, 0, 0),
+            Self::Hourly | Self::Daily if day < time.days_in_month() => {
+                LocalTime::date(year, month, day + 1)
+            }
+            _ if month < 12 => LocalTime::date(year, month + 1, 1),
+            _ => LocalTime::date(year.saturating_add(1), 1, 1),
+        }
+    }
+
+    /// How many periods there are from the one that holds `start` to the one that holds `end`,
+    /// both included.
+    pub fn periods(self, start: LocalTime, end: LocalTime) -> u32 {
+        let ordinal = |time: LocalTime| match self {
+            Self::Monthly => i64::from(time.year) * 12 + i64::from(time.month),
+            Self::Daily => self.period_of(time).seconds() / 86_400,
+            _ => self.period_of(time).seconds() / 3600,
+        };
+        u32::try_from(ordinal(end) - ordinal(start) + 1).unwrap_or(0)
+    }
+}
