@@ -1,9 +1,11 @@
 //! The `meterwire` command line. It holds no protocol logic.
 //!
-//! [`input`] and [`output`] serve every protocol; each protocol has a module that calls its crate.
+//! [`input`], [`output`] and `link` serve every protocol; each protocol has a module that calls its crate.
 
 mod decode;
+mod dsbp;
 pub mod input;
+mod link;
 pub mod output;
 mod teleofis;
 mod usage;
@@ -15,7 +17,7 @@ use clap::{Parser, Subcommand};
 
 use output::{Format, Output};
 
-/// Decodes the traffic of utility meters and data loggers
+/// Decodes, reads and simulates utility meters and data loggers
 #[derive(Parser)]
 #[command(name = "meterwire", version)]
 struct Arguments {
@@ -25,6 +27,10 @@ struct Arguments {
     /// Print JSON Lines
     #[arg(long, global = true, display_order = 100)]
     json: bool,
+
+    /// Print what is read from a device as CSV
+    #[arg(long, global = true, display_order = 101)]
+    csv: bool,
 }
 
 #[derive(Subcommand)]
@@ -38,12 +44,29 @@ enum Command {
         subcommand_help_heading = "Protocols"
     )]
     Decode(Protocol),
+    /// Talk to a Decast water or heat meter
+    Dsbp(dsbp::Arguments),
+    /// Answer as a device does, on TCP or a serial port
+    #[command(
+        subcommand,
+        subcommand_value_name = "PROTOCOL",
+        subcommand_help_heading = "Protocols"
+    )]
+    Simulate(Simulator),
 }
 
 #[derive(Subcommand)]
 enum Protocol {
     /// TELEOFIS RTU data loggers: network and USB frames
     Teleofis(teleofis::decode::Arguments),
+    /// Decast meters: requests, replies and discovery
+    Dsbp(dsbp::decode::Arguments),
+}
+
+#[derive(Subcommand)]
+enum Simulator {
+    /// A Decast meter with archives and journals
+    Dsbp(dsbp::simulate::Arguments),
 }
 
 /// Runs the program with the process's arguments.
@@ -52,19 +75,30 @@ pub fn run() -> ExitCode {
         Arguments::try_parse().unwrap_or_else(|error| usage::without_secrets(error).exit());
     let mut output = Output::new(if arguments.json {
         Format::Json
+    } else if arguments.csv {
+        Format::Csv
     } else {
         Format::Text
     });
-    match dispatch(arguments.command, &mut output).map_err(anyhow::Error::downcast::<clap::Error>) {
+    match dispatch(arguments, &mut output).map_err(anyhow::Error::downcast::<clap::Error>) {
         Ok(()) => output.finish(Ok(())),
         Err(Ok(usage)) => usage.exit(),
         Err(Err(failure)) => output.finish(Err(failure)),
     }
 }
 
-fn dispatch(command: Command, output: &mut Output) -> Result<()> {
-    match command {
-        Command::Demo => teleofis::demo::run(output),
+fn dispatch(arguments: Arguments, output: &mut Output) -> Result<()> {
+    if arguments.csv && arguments.json {
+        return Err(usage::error("give either --json or --csv"));
+    }
+    match arguments.command {
+        Command::Demo | Command::Decode(_) if arguments.csv => Err(usage::error(
+            "frames are no table: use --json instead of --csv",
+        )),
+        Command::Demo => teleofis::demo::run(output).and_then(|()| dsbp::demo::run(output)),
+        Command::Decode(Protocol::Dsbp(arguments)) => dsbp::decode::run(&arguments, output),
+        Command::Dsbp(arguments) => dsbp::run(&arguments, output),
+        Command::Simulate(Simulator::Dsbp(arguments)) => dsbp::simulate::run(&arguments, output),
         Command::Decode(Protocol::Teleofis(arguments)) => teleofis::decode::run(&arguments, output),
     }
 }

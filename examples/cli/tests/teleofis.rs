@@ -232,7 +232,8 @@ fn the_demo_shows_readings_and_replies() {
         .filter_map(|line| line["payload"].as_str())
         .collect();
     assert_eq!(payloads, ["0900", "0101041ecb4c59", "01370100", "0413"]);
-    let sent = lines.last().unwrap()["sent"].as_str().unwrap();
+    let sent = lines.iter().rev().find_map(|line| line["sent"].as_str());
+    let sent = sent.unwrap();
     let records = &decode(&[sent, "--key", KEY, "--json"]).lines()[0]["records"];
     assert_eq!(*records, json!([{"archive_ack": {"packet": 19}}]));
 }

@@ -2,6 +2,7 @@
 
 pub mod hex;
 pub mod text;
+pub mod value;
 
 use std::fs::File;
 use std::io::{self, Read};

@@ -3,9 +3,11 @@
 //! A value becomes a [`Node`] tree, and each [`Format`] is a renderer of that tree. A command
 //! hands [`Output`] one value at a time, so a stream of rows needs no memory for earlier ones.
 
+pub mod csv;
 mod escape;
 pub mod json;
 mod serializer;
+mod table;
 pub mod text;
 mod tree;
 
@@ -16,6 +18,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use serde::Serialize;
 
+pub use table::{Column, Table, progress_bar, show_progress};
 pub use tree::{Field, Node};
 
 /// How results are printed.
@@ -26,6 +29,8 @@ pub enum Format {
     Text,
     /// One JSON object a line.
     Json,
+    /// A header, then one record a row.
+    Csv,
 }
 
 /// Where a command puts what it finds. It remembers whether anything failed.
@@ -56,6 +61,16 @@ impl Output {
         match self.format {
             Format::Text => self.paragraph(&text::render(node)),
             Format::Json => write(&json::render(node)?),
+            Format::Csv => {
+                let (columns, cells): (Vec<_>, Vec<_>) = match node {
+                    Node::Struct(_, fields) => fields
+                        .iter()
+                        .map(|(name, cell)| (column_of(name, cell), cell.clone()))
+                        .unzip(),
+                    _ => (vec![column_of("value", node)], vec![node.clone()]),
+                };
+                self.table(columns, |table| table.row(cells))
+            }
         }
     }
 
@@ -63,7 +78,7 @@ impl Output {
     pub fn heading(&mut self, heading: &str) -> Result<()> {
         match self.format {
             Format::Text => self.paragraph(&format!("== {heading} ==\n")),
-            Format::Json => Ok(()),
+            Format::Json | Format::Csv => Ok(()),
         }
     }
 
@@ -91,6 +106,13 @@ impl Output {
         let gap = if self.has_printed { "\n" } else { "" };
         self.has_printed = true;
         write(&format!("{gap}{lines}"))
+    }
+}
+
+fn column_of(name: &str, cell: &Node) -> Column {
+    match cell {
+        Node::Quantity(_, unit) => Column::new(name).unit(unit),
+        _ => Column::new(name),
     }
 }
 
