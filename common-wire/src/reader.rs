@@ -108,8 +108,13 @@ impl<'a> Reader<'a> {
     /// Reads a value whose least significant byte comes first.
     #[inline]
     pub fn le<T: Scalar>(&mut self, field: &'static str) -> Result<T, ParseError> {
-        self.take(T::SIZE, field)
-            .map(|bytes| T::from_bits(le_bits(bytes)))
+        self.bits_le(T::SIZE, field).map(T::from_bits)
+    }
+
+    /// Reads `size` bytes, at most eight, least significant first.
+    #[inline]
+    pub fn bits_le(&mut self, size: usize, field: &'static str) -> Result<u64, ParseError> {
+        self.take(size, field).map(le_bits)
     }
 
     /// Reads a value whose most significant byte comes first.

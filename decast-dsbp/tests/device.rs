@@ -303,7 +303,7 @@ fn the_password_opens_service_parameters_for_a_minute() {
     script(&mut meter, 60_999, OPEN);
     script(&mut meter, 61_000, CLOSED);
     script(&mut meter, 61_000, UNLOCK);
-    script(&mut meter, 61_000, "0B 7F01 3132333435363738 -> 00 05");
+    script(&mut meter, 61_000, "0B 7F01 4E61BC0000000000 -> 00 05");
     script(&mut meter, 61_000, CLOSED);
 
     // After 2^32 ms of silence the millisecond counter is back where it was.

@@ -8,8 +8,8 @@ use embedded_io_async::{Read, Write};
 
 use super::blocking::{Next, moved};
 use super::{
-    Action, Clock, Device, Error, Instant, Link, Machine, Progress, Protocol, Responder, Session,
-    Stream, Walk,
+    Action, Clock, Device, Error, Instant, Lent, Link, Machine, Progress, Protocol, Responder,
+    Session, Stream, Walk,
 };
 
 /// A [`Clock`] that can wake a task.
@@ -148,7 +148,7 @@ impl<'c, L, P: Protocol, W: Walk> AsyncStream<'c, L, P, W> {
 impl<L: AsyncTransport, P: Protocol, W: Walk<Refusal = P::Refusal>> AsyncStream<'_, L, P, W> {
     /// The next item, or `None` at the end. After a timeout, or if the future is dropped, calling
     /// again asks again, and no item is lost.
-    pub async fn next(&mut self) -> Next<W::Item<'_>, L::Error, P::Refusal> {
+    pub async fn next(&mut self) -> Next<Lent<'_, W>, L::Error, P::Refusal> {
         let Stream {
             link,
             session,

@@ -5,8 +5,8 @@ use core::convert::Infallible;
 use embedded_io::{ErrorKind, Read, ReadReady, Write};
 
 use super::{
-    Action, Clock, Config, Device, Error, Instant, Line, Machine, Progress, Protocol, Responder,
-    Session, Walk,
+    Action, Clock, Config, Device, Error, Instant, Lent, Line, Machine, Progress, Protocol,
+    Responder, Session, Walk,
 };
 
 /// A port with its clock and its timing. Lend it (`&mut link`) to a client for each device on it.
@@ -189,7 +189,7 @@ impl<L: Transport, P: Protocol, W: Walk<Refusal = P::Refusal>> Stream<'_, L, P, 
         clippy::should_implement_trait,
         reason = "an item borrows from the stream"
     )]
-    pub fn next(&mut self) -> Next<W::Item<'_>, L::Error, P::Refusal> {
+    pub fn next(&mut self) -> Next<Lent<'_, W>, L::Error, P::Refusal> {
         self.link
             .drive(&mut self.session.exchange(&mut self.walk))?;
         self.walk.item(self.session.data()).map_err(Error::widen)

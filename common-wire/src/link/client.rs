@@ -89,7 +89,7 @@ macro_rules! clients {
 
             $crate::clients!(@task $async $await $refusal,
                 /// Sends one request, and returns its reply.
-                request [O: $crate::link::Operation<Refusal = $refusal>] (operation: O)
+                request [O: $crate::link::Operation<$refusal>] (operation: O)
                     -> O::Reply<'_> = $crate::link::Once::new(operation)
             );
 
@@ -135,6 +135,45 @@ macro_rules! clients {
             -> ::core::result::Result<$output, $crate::link::Error<L::Error, $refusal>>
         {
             self.run($body)$($await)*
+        }
+    };
+}
+
+/// Compiles a file of tests twice, as modules `blocking` and `asynchronous`. In it, `Client` is
+/// that driver's client, `wait` completes one of its calls, and `serve` answers as a device.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! on_both_drivers {
+    ($protocol:ident, $file:literal) => {
+        mod blocking {
+            use $protocol::Client;
+
+            fn wait<T>(result: T) -> T {
+                result
+            }
+
+            #[allow(unused_macros, reason = "not every file tests a device")]
+            macro_rules! serve {
+                ($link:expr, $responder:expr) => {
+                    $link.serve($responder)
+                };
+            }
+
+            include!($file);
+        }
+
+        mod asynchronous {
+            use ::embassy_futures::block_on as wait;
+            use $protocol::AsyncClient as Client;
+
+            #[allow(unused_macros, reason = "not every file tests a device")]
+            macro_rules! serve {
+                ($link:expr, $responder:expr) => {
+                    wait($link.serve_async($responder))
+                };
+            }
+
+            include!($file);
         }
     };
 }

@@ -40,7 +40,9 @@ pub use host::{StdClock, StdPort};
 #[cfg(feature = "tokio")]
 pub use host::{TokioClock, TokioPort};
 pub use machine::{Action, Line, Machine};
-pub use procedure::{Call, Effect, Once, Operation, Procedure, Progress, Task, Walk};
+pub use procedure::{
+    Call, Effect, Lend, Lent, Once, Operation, Page, Procedure, Progress, Task, Walk,
+};
 pub use protocol::{Device, Extent, Outgoing, Protocol};
 pub use responder::Responder;
 pub use rs485::{Rs485, Rs485Error};

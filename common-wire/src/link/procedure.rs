@@ -1,7 +1,9 @@
 //! What a client asks, without I/O: operations, tasks and walks.
 
+use core::marker::PhantomData;
+
 use super::Fault;
-use crate::{BuildError, Writer};
+use crate::{BuildError, Item, ParseError, Reader, Writer};
 
 /// What a request does to the device, which decides whether it may be sent again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,9 +53,9 @@ impl Call {
 }
 
 /// One request, which knows the type of its reply.
-pub trait Operation {
-    /// The protocol's refusal, which also ties the operation to its protocol.
-    type Refusal;
+///
+/// `R` is the protocol's refusal, which also ties the operation to its protocol.
+pub trait Operation<R> {
     /// The reply, which may borrow from the frame.
     type Reply<'a>;
 
@@ -61,7 +63,7 @@ pub trait Operation {
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError>;
 
     /// Reads the reply's data, and checks it against the request.
-    fn reply<'a>(&self, data: &'a [u8]) -> Result<Self::Reply<'a>, Fault<Self::Refusal>>;
+    fn reply<'a>(&self, data: &'a [u8]) -> Result<Self::Reply<'a>, Fault<R>>;
 
     /// What stands for the reply to a broadcast, which nobody answers.
     fn unanswered<'a>(&self) -> Option<Self::Reply<'a>> {
@@ -94,18 +96,25 @@ pub trait Task: Procedure {
     fn finish<'a>(self, data: &'a [u8]) -> Result<Self::Output<'a>, Fault<Self::Refusal>>;
 }
 
-/// A procedure that streams its results, a frame at a time, in constant memory.
-pub trait Walk: Procedure {
-    /// One result, which may borrow from the last reply.
-    type Item<'a>
-    where
-        Self: 'a;
+/// The type of a [`Walk`]'s results, which may borrow from the walk and from the last reply.
+///
+/// As a generic associated type it would keep a walk's futures from being `Send`. The second
+/// parameter is never given: it only states that the walk outlives `'a`.
+pub trait Lend<'a, Outlives = &'a Self> {
+    /// One result.
+    type Item;
+}
 
+/// One result of the walk `W`.
+pub type Lent<'a, W> = <W as Lend<'a>>::Item;
+
+/// A procedure that streams its results, a frame at a time, in constant memory.
+pub trait Walk: Procedure + for<'a> Lend<'a> {
     /// Gives the result that is ready, or `None` at the end. `data` is the last reply's.
     fn item<'a>(
         &'a mut self,
         data: &'a [u8],
-    ) -> Result<Option<Self::Item<'a>>, Fault<Self::Refusal>>;
+    ) -> Result<Option<Lent<'a, Self>>, Fault<Self::Refusal>>;
 
     /// How far the walk has come.
     fn progress(&self) -> Progress;
@@ -121,31 +130,74 @@ pub struct Progress {
     pub total: u32,
 }
 
+/// A walk's place among the items of its last reply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Page {
+    offset: usize,
+    left: usize,
+}
+
+impl Page {
+    /// No item is waiting.
+    pub const EMPTY: Self = Self::new(0, 0);
+
+    /// `len` items wait, from `offset` in the reply's data.
+    #[inline]
+    pub const fn new(offset: usize, len: usize) -> Self {
+        Self { offset, left: len }
+    }
+
+    /// Whether every item has been taken.
+    #[inline]
+    pub const fn is_empty(&self) -> bool {
+        self.left == 0
+    }
+
+    /// Takes the next item from the reply's `data`.
+    #[inline]
+    pub fn next<'a, T: Item<'a, C>, C>(
+        &mut self,
+        data: &'a [u8],
+        context: &mut C,
+    ) -> Result<Option<T>, ParseError> {
+        let Some(left) = self.left.checked_sub(1) else {
+            return Ok(None);
+        };
+        let mut reader = Reader::new(data);
+        reader.take(self.offset, "page")?;
+        let item = T::read(&mut reader, context)?;
+        *self = Self::new(reader.offset(), left);
+        Ok(Some(item))
+    }
+}
+
 /// An [`Operation`] as a [`Task`].
 #[derive(Clone, Debug)]
-pub struct Once<O> {
+pub struct Once<O, R> {
     operation: O,
+    refusal: PhantomData<fn() -> R>,
     is_sent: bool,
     is_answered: bool,
 }
 
-impl<O> Once<O> {
+impl<O, R> Once<O, R> {
     /// The task of running `operation`.
     #[inline]
     pub const fn new(operation: O) -> Self {
         Self {
             operation,
+            refusal: PhantomData,
             is_sent: false,
             is_answered: false,
         }
     }
 }
 
-impl<O: Operation> Procedure for Once<O> {
-    type Refusal = O::Refusal;
+impl<O: Operation<R>, R> Procedure for Once<O, R> {
+    type Refusal = R;
 
     #[inline]
-    fn request(&mut self, data: &mut Writer<'_>) -> Result<Option<Call>, Fault<O::Refusal>> {
+    fn request(&mut self, data: &mut Writer<'_>) -> Result<Option<Call>, Fault<R>> {
         if core::mem::replace(&mut self.is_sent, true) {
             return Ok(None);
         }
@@ -153,16 +205,16 @@ impl<O: Operation> Procedure for Once<O> {
     }
 
     #[inline]
-    fn reply(&mut self, data: Result<&[u8], Fault<O::Refusal>>) -> Result<(), Fault<O::Refusal>> {
+    fn reply(&mut self, data: Result<&[u8], Fault<R>>) -> Result<(), Fault<R>> {
         data.map(|_| self.is_answered = true)
     }
 }
 
-impl<O: Operation> Task for Once<O> {
+impl<O: Operation<R>, R> Task for Once<O, R> {
     type Output<'a> = O::Reply<'a>;
 
     #[inline]
-    fn finish<'a>(self, data: &'a [u8]) -> Result<O::Reply<'a>, Fault<O::Refusal>> {
+    fn finish<'a>(self, data: &'a [u8]) -> Result<O::Reply<'a>, Fault<R>> {
         if self.is_answered {
             self.operation.reply(data)
         } else {

@@ -30,3 +30,5 @@ pub use parameter::{Group, Param, ParamInfo};
 pub use sample::{Measure, Sample, Status, Temperature};
 pub use settings::*;
 pub use value::{RomAddress, Value, VerificationDate};
+
+pub(crate) use sample::NO_DATA;

@@ -8,7 +8,7 @@ use common_wire::{Bytes, Format, Meaning, Number, Quantity, Scalar, UtcTime};
 use super::ErrorFlags;
 
 /// What an archive holds in a four-byte channel where it has no data. As a float it is a NaN.
-const NO_DATA: u32 = 0xFFFF_FFF1;
+pub(crate) const NO_DATA: u32 = 0xFFFF_FFF1;
 const INFINITY: u32 = f32::INFINITY.to_bits();
 const NEG_INFINITY: u32 = f32::NEG_INFINITY.to_bits();
 

@@ -5,11 +5,9 @@ use core::ops::Range;
 use common_wire::{LocalTime, UtcTime, Writer};
 
 use super::{Meter, Outcome, Ring, Storage, append_bits, require};
+use crate::catalog::NO_DATA;
 use crate::catalog::{ArchiveChannelId, ArchiveKind, Direction, ErrorCode};
 use crate::message::{FindRecord, ReadArchiveByIndex, ReadArchiveByTime};
-
-/// What a four-byte channel holds where it has no data.
-const NO_DATA: u32 = 0xFFFF_FFF1;
 
 impl<S: Storage> Meter<S> {
     pub(super) fn read_by_time(

@@ -57,7 +57,9 @@ mod parameter;
 mod service;
 mod storage;
 
-pub use storage::{Ring, Storage};
+pub use storage::Storage;
+
+pub use crate::message::Ring;
 
 #[cfg(feature = "sim")]
 pub(crate) use parameter::is_derived;

@@ -6,10 +6,8 @@ use common_wire::{Reader, Scalar, Writer};
 use super::{Meter, Outcome, Ring, Storage, report, require};
 use crate::catalog::{ArchiveKind, ErrorCode, JournalEvent, JournalKind, ParamInfo, param};
 use crate::frame::Address;
+use crate::message::PADDED_LEN;
 use crate::message::{ReadParameters, Setting, WriteParameters};
-
-/// Functions 0x0A and 0x0B pad a value to this length.
-const PADDED_LEN: usize = 8;
 
 const ADDRESS: u16 = param::ADDRESS.number();
 const NOISY_INPUTS: u16 = param::NOISY_INPUTS.number();

@@ -7,17 +7,7 @@ use crate::catalog::{
     ArchiveChannelId, ArchiveKind, ChannelId, ErrorCode, JournalEvent, JournalKind,
 };
 use crate::frame::Address;
-use crate::message::JournalEntry;
-
-/// The shape of an archive or a journal, in which each new record overwrites the oldest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Ring {
-    /// How many places it has.
-    pub size: u32,
-    /// The index of the latest record, below `size`. Any such index will do while there is none.
-    pub last: u32,
-}
+use crate::message::{JournalEntry, Ring};
 
 impl Ring {
     /// Refuses a ring that contradicts itself.

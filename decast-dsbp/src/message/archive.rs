@@ -141,8 +141,7 @@ impl ReadArchiveByTime {
     }
 }
 
-impl Operation for ReadArchiveByTime {
-    type Refusal = ErrorCode;
+impl Operation<ErrorCode> for ReadArchiveByTime {
     type Reply<'a> = TimedSeries<'a>;
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {
@@ -212,8 +211,7 @@ impl FindRecord {
     }
 }
 
-impl Operation for FindRecord {
-    type Refusal = ErrorCode;
+impl Operation<ErrorCode> for FindRecord {
     type Reply<'a> = u32;
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {
@@ -257,8 +255,7 @@ impl<'a> ReadArchiveByIndex<'a> {
     }
 }
 
-impl<'c> Operation for ReadArchiveByIndex<'c> {
-    type Refusal = ErrorCode;
+impl<'c> Operation<ErrorCode> for ReadArchiveByIndex<'c> {
     type Reply<'a> = ArchiveRecords<'a, 'c>;
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {

@@ -231,8 +231,7 @@ impl ReadByMask {
     }
 }
 
-impl Operation for ReadByMask {
-    type Refusal = ErrorCode;
+impl Operation<ErrorCode> for ReadByMask {
     type Reply<'a> = Seq<'a, Reading<'a>, ChannelMask>;
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {
@@ -260,8 +259,7 @@ impl<'a> WriteByMask<'a> {
     }
 }
 
-impl Operation for WriteByMask<'_> {
-    type Refusal = ErrorCode;
+impl Operation<ErrorCode> for WriteByMask<'_> {
     type Reply<'a> = u32;
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {
@@ -299,8 +297,7 @@ impl<'a> ReadChannels<'a> {
     }
 }
 
-impl<'c> Operation for ReadChannels<'c> {
-    type Refusal = ErrorCode;
+impl<'c> Operation<ErrorCode> for ReadChannels<'c> {
     type Reply<'a> = Readings<'a, 'c>;
 
     #[inline]
@@ -332,8 +329,7 @@ impl<'a> WriteChannels<'a> {
     }
 }
 
-impl Operation for WriteChannels<'_> {
-    type Refusal = ErrorCode;
+impl Operation<ErrorCode> for WriteChannels<'_> {
     type Reply<'a> = Outcomes<'a>;
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {

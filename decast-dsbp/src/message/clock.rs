@@ -32,8 +32,7 @@ impl ReadTime {
     }
 }
 
-impl Operation for ReadTime {
-    type Refusal = ErrorCode;
+impl Operation<ErrorCode> for ReadTime {
     type Reply<'a> = LocalTime;
 
     fn request(&self, _: &mut Writer<'_>) -> Result<Call, BuildError> {
@@ -53,8 +52,7 @@ impl WriteTime {
     }
 }
 
-impl Operation for WriteTime {
-    type Refusal = ErrorCode;
+impl Operation<ErrorCode> for WriteTime {
     type Reply<'a> = ();
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {

@@ -58,8 +58,7 @@ impl ReadJournal {
     }
 }
 
-impl Operation for ReadJournal {
-    type Refusal = ErrorCode;
+impl Operation<ErrorCode> for ReadJournal {
     type Reply<'a> = JournalRecords<'a>;
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {

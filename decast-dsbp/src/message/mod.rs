@@ -11,6 +11,7 @@ mod parameter;
 mod period;
 mod reply;
 mod request;
+mod ring;
 
 pub use archive::{
     ArchiveRecord, ArchiveRecords, FindRecord, ReadArchiveByIndex, ReadArchiveByTime, TimedSeries,
@@ -27,8 +28,10 @@ pub use parameter::{
 };
 pub use reply::Reply;
 pub use request::{Raw, Request};
+pub use ring::Ring;
 
 pub(crate) use archive::{ARCHIVE_TYPE, CHANNEL_MASK};
+pub(crate) use parameter::PADDED_LEN;
 
 use common_wire::{Le, List, ParseError, Reader, Seq};
 

@@ -124,8 +124,7 @@ impl ReadParameter {
     }
 }
 
-impl Operation for ReadParameter {
-    type Refusal = ErrorCode;
+impl Operation<ErrorCode> for ReadParameter {
     type Reply<'a> = Setting<'a>;
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {
@@ -172,8 +171,7 @@ impl<'a> WriteParameter<'a> {
     }
 }
 
-impl Operation for WriteParameter<'_> {
-    type Refusal = ErrorCode;
+impl Operation<ErrorCode> for WriteParameter<'_> {
     type Reply<'a> = ();
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {
@@ -200,8 +198,7 @@ impl<'a> ReadParameters<'a> {
     }
 }
 
-impl<'c> Operation for ReadParameters<'c> {
-    type Refusal = ErrorCode;
+impl<'c> Operation<ErrorCode> for ReadParameters<'c> {
     type Reply<'a> = Settings<'a, 'c>;
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {
@@ -230,8 +227,7 @@ impl<'a> WriteParameters<'a> {
     }
 }
 
-impl Operation for WriteParameters<'_> {
-    type Refusal = ErrorCode;
+impl Operation<ErrorCode> for WriteParameters<'_> {
     type Reply<'a> = Outcomes<'a>;
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {

@@ -3,7 +3,6 @@
 use common_wire::link::Operation;
 use common_wire::{BuildError, Emit, LocalTime, ParseError, Reader, Seq, Writer};
 
-use super::parameter::PADDED_LEN;
 use super::*;
 use crate::frame::{Address, Carrier, Frame};
 

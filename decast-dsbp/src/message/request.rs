@@ -17,8 +17,7 @@ common_wire::data! {
     }
 }
 
-impl Operation for Raw<'_> {
-    type Refusal = ErrorCode;
+impl Operation<ErrorCode> for Raw<'_> {
     type Reply<'a> = &'a [u8];
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {

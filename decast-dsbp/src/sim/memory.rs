@@ -42,7 +42,7 @@ impl Memory {
         Self {
             address,
             is_write_protected: false,
-            password: PASSWORD,
+            password: PASSWORD.to_le_bytes(),
             unix_ms: u64::from(archive::END_UNIX) * 1000,
             last_tick: Instant::from_millis(0),
             zone: ZONE,

@@ -56,7 +56,7 @@ use crate::device::Meter;
 use crate::frame::Address;
 
 /// The service password at the start.
-pub const PASSWORD: [u8; 8] = *b"12345678";
+pub const PASSWORD: u64 = 12_345_678;
 
 /// How many places each journal has.
 pub const JOURNAL_SIZE: u32 = 64;

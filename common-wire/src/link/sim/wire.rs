@@ -1,51 +1,10 @@
-//! A line with a simulated device at its far end, on a virtual clock, with the faults of real ones.
+//! A line with a simulated device at its far end and the faults of real lines.
 
-use core::cell::Cell;
 use core::convert::Infallible;
 use core::fmt;
 
-use super::{Action, Clock, Config, Device, Instant, Line, Link, Machine, Responder};
-
-/// A clock that moves only while a driver waits on it, so that timeouts take no real time.
-#[derive(Debug, Default)]
-pub struct VirtualClock(Cell<Instant>);
-
-impl VirtualClock {
-    /// A clock that shows zero.
-    pub const fn new() -> Self {
-        Self(Cell::new(Instant::from_millis(0)))
-    }
-
-    /// The time.
-    pub fn get(&self) -> Instant {
-        self.0.get()
-    }
-
-    /// Lets `millis` pass.
-    pub fn advance(&self, millis: u32) {
-        self.0.set(self.get().after(millis));
-    }
-}
-
-impl Clock for &VirtualClock {
-    fn now(&mut self) -> Instant {
-        self.get()
-    }
-
-    fn idle(&mut self) {
-        self.advance(1);
-    }
-}
-
-#[cfg(feature = "async")]
-impl super::Timer for &VirtualClock {
-    async fn sleep(&mut self, millis: u32) {
-        for _ in 0..millis {
-            self.advance(1);
-            embassy_futures::yield_now().await;
-        }
-    }
-}
+use super::{VirtualClock, virtual_port};
+use crate::link::{Action, Config, Device, Instant, Line, Link, Machine, Responder};
 
 /// What goes wrong on a [`Wire`]. The default is nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -210,7 +169,7 @@ impl<'c, D: Device> Wire<'c, D> {
         core::iter::repeat_n(if self.random.bool() { 0x00 } else { 0xFF }, count)
     }
 
-    fn deliver(&mut self, buffer: &mut [u8]) -> usize {
+    fn deliver(&mut self, buffer: &mut [u8]) -> Result<usize, Infallible> {
         let mut len = buffer.len();
         if self.faults.splits {
             len = len.min(self.random.usize(1..=64));
@@ -224,10 +183,10 @@ impl<'c, D: Device> Wire<'c, D> {
             // Noise at a frame's edge comes with it, not a pause later.
             self.due = self.clock.get();
         }
-        count
+        Ok(count)
     }
 
-    fn accept(&mut self, bytes: &[u8]) -> usize {
+    fn accept(&mut self, bytes: &[u8]) -> Result<usize, Infallible> {
         let bytes = bytes.get(..self.to_device.capacity()).unwrap_or(bytes);
         self.run();
         if self.faults.echo {
@@ -236,7 +195,7 @@ impl<'c, D: Device> Wire<'c, D> {
         put(&mut self.to_device, bytes.iter().copied());
         self.due = self.clock.get();
         self.run();
-        bytes.len()
+        Ok(bytes.len())
     }
 }
 
@@ -261,53 +220,4 @@ impl<D: Device> fmt::Debug for Wire<'_, D> {
     }
 }
 
-impl<D: Device> embedded_io::ErrorType for Wire<'_, D> {
-    type Error = Infallible;
-}
-
-impl<D: Device> embedded_io::ReadReady for Wire<'_, D> {
-    fn read_ready(&mut self) -> Result<bool, Infallible> {
-        Ok(self.run())
-    }
-}
-
-impl<D: Device> embedded_io::Read for Wire<'_, D> {
-    /// Blocks until a byte comes, which may be never: ask `read_ready` first.
-    fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Infallible> {
-        while !self.run() {
-            self.clock.advance(1);
-        }
-        Ok(self.deliver(buffer))
-    }
-}
-
-impl<D: Device> embedded_io::Write for Wire<'_, D> {
-    fn write(&mut self, bytes: &[u8]) -> Result<usize, Infallible> {
-        Ok(self.accept(bytes))
-    }
-
-    fn flush(&mut self) -> Result<(), Infallible> {
-        Ok(())
-    }
-}
-
-#[cfg(feature = "async")]
-impl<D: Device> embedded_io_async::Read for Wire<'_, D> {
-    async fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Infallible> {
-        while !self.run() {
-            embassy_futures::yield_now().await;
-        }
-        Ok(self.deliver(buffer))
-    }
-}
-
-#[cfg(feature = "async")]
-impl<D: Device> embedded_io_async::Write for Wire<'_, D> {
-    async fn write(&mut self, bytes: &[u8]) -> Result<usize, Infallible> {
-        Ok(self.accept(bytes))
-    }
-
-    async fn flush(&mut self) -> Result<(), Infallible> {
-        Ok(())
-    }
-}
+virtual_port!([D: Device] Wire<'_, D>, Infallible);
