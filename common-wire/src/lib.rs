@@ -1,5 +1,5 @@
 //! What the meterwire protocol crates share: a checked reader and writer, quantities that carry
-//! their scale and unit, text, time, and the serial [`link`].
+//! their scale and unit, text, time, [`modbus`] framing and the serial [`link`].
 //!
 //! Applications need not depend on this crate: each protocol crate re-exports what its users need.
 //!
@@ -34,9 +34,11 @@ pub mod access;
 pub mod catalog;
 mod codec;
 mod error;
+mod fixed;
 pub mod link;
 mod list;
 mod macros;
+pub mod modbus;
 mod number;
 mod quantity;
 mod reader;
@@ -51,12 +53,13 @@ mod writer;
 pub use codec::Named;
 pub use codec::{Codec, Range};
 pub use error::{BuildError, ParseError};
+pub use fixed::{Be, Fields, Fixed, Le};
 pub use list::{Item, List};
 pub use number::Number;
 pub use quantity::Quantity;
 pub use reader::Reader;
 pub use scalar::{Format, Meaning, Scalar};
-pub use seq::{Be, Emit, Le, Seq};
+pub use seq::{Emit, Seq};
 pub use text::{Bytes, Secret, Text};
 pub use time::{LocalTime, UtcTime};
 pub use writer::Writer;

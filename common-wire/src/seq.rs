@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::{BuildError, Item, List, Scalar, Writer};
+use crate::{BuildError, Fixed, Item, List, Writer};
 
 /// Something that can be appended to a message.
 pub trait Emit {
@@ -107,35 +107,10 @@ impl<'a, T: Item<'a, C> + Clone + Eq, C: Clone> Eq for Seq<'a, T, C> {}
 
 crate::list::present_as_list!(Seq: Clone);
 
-/// The context of a list of plain little-endian scalars.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Le;
-
-/// The context of a list of plain big-endian scalars.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Be;
-
-macro_rules! scalars {
-    ($order:ident, $method:ident) => {
-        impl<'a, T: Scalar> Item<'a, $order> for T {
-            #[inline]
-            fn read(
-                reader: &mut crate::Reader<'a>,
-                _: &mut $order,
-            ) -> Result<T, crate::ParseError> {
-                reader.$method("item")
-            }
-        }
-
-        impl<T: Scalar> Seq<'_, T, $order> {
-            /// Appends the items.
-            #[inline]
-            pub fn write(&self, writer: &mut Writer<'_>) -> Result<(), BuildError> {
-                self.clone().try_for_each(|item| writer.$method(item))
-            }
-        }
-    };
+impl<'a, T: Fixed<O> + Item<'a, O>, O: Clone> Seq<'a, T, O> {
+    /// Appends the items, in the list's byte order.
+    #[inline]
+    pub fn write(&self, writer: &mut Writer<'_>) -> Result<(), BuildError> {
+        self.clone().try_for_each(|item| item.encode(writer))
+    }
 }
-
-scalars!(Le, le);
-scalars!(Be, be);

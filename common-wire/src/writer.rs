@@ -80,6 +80,20 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// Appends `bytes`, and zeros to fill a field of `len` bytes.
+    #[inline]
+    pub fn padded(
+        &mut self,
+        field: &'static str,
+        bytes: &[u8],
+        len: usize,
+    ) -> Result<(), BuildError> {
+        BuildError::check_range(field, bytes.len(), 0, len)?;
+        let end = self.len.saturating_add(len);
+        self.bytes(bytes)?;
+        self.pad_to(end)
+    }
+
     /// Appends one byte.
     #[inline]
     pub fn u8(&mut self, byte: u8) -> Result<(), BuildError> {

@@ -17,13 +17,8 @@ const Q: &[u8] = &hex!("00123456 01 0E 04000000 2143 DBDA");
 const R: &[u8] = &hex!("00123456 01 0E 00008D42 2143 5126");
 const LATE: &[u8] = &hex!("00123456 01 0E 0000A040 2043 F81A");
 
-/// Appends the CRC, computed bit by bit.
 fn sealed(bytes: &[u8]) -> &'static [u8] {
-    let step = |crc: u16, _| crc >> 1 ^ (0xA001 * (crc & 1));
-    let crc = bytes.iter().fold(0xFFFF, |crc, &byte| {
-        (0..8).fold(crc ^ u16::from(byte), step)
-    });
-    [bytes, &crc.to_le_bytes()].concat().leak()
+[bytes, &crc::Crc::<u16>::new(&crc::CRC_16_MODBUS).checksum(bytes).to_le_bytes()].concat().leak()
 }
 
 fn scripted<'a>(

@@ -46,6 +46,8 @@ pub enum Error<E, R> {
     NotDone,
     /// The device answered that it has no value.
     NoValue,
+    /// The device answers, but brings a procedure no nearer to its end.
+    NoProgress,
     /// The request cannot be built, and was not sent.
     Request(BuildError),
 }
@@ -68,6 +70,7 @@ impl<E, R> Error<E, R> {
             Self::Refused(refusal) => Error::Refused(refusal),
             Self::NotDone => Error::NotDone,
             Self::NoValue => Error::NoValue,
+            Self::NoProgress => Error::NoProgress,
             Self::Request(error) => Error::Request(error),
         }
     }
@@ -134,6 +137,9 @@ impl<E: fmt::Display, R: fmt::Display> fmt::Display for Error<E, R> {
             Self::Refused(refusal) => write!(f, "the device refused: {refusal}"),
             Self::NotDone => f.write_str("the device did not carry out the write"),
             Self::NoValue => f.write_str("the device has no value"),
+            Self::NoProgress => f.write_str(
+                "the device makes no progress: it answers without the data that was asked for",
+            ),
             Self::Request(error) => write!(f, "invalid request: {error}"),
         }
     }

@@ -1,7 +1,7 @@
 //! Ports and clocks for programs with an operating system.
 
 use std::io;
-use std::net::TcpStream;
+use std::net::{TcpStream, UdpSocket};
 use std::time::{Duration, SystemTime};
 
 use super::{Clock, Config, Instant, Link};
@@ -92,6 +92,38 @@ impl Link<StdPort<TcpStream>, StdClock> {
         stream.set_nodelay(true)?;
         stream.set_nonblocking(true)?;
         Ok(Self::from_std(stream).with_config(Config::network()))
+    }
+}
+
+/// A connected UDP socket as a stream whose every read and write is one datagram.
+#[derive(Debug)]
+pub struct Datagrams(pub UdpSocket);
+
+impl io::Read for Datagrams {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.0.recv(buffer)? {
+            // An empty datagram is not the end of the stream.
+            0 => Err(io::ErrorKind::TimedOut.into()),
+            count => Ok(count),
+        }
+    }
+}
+
+impl io::Write for Datagrams {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.send(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Link<StdPort<Datagrams>, StdClock> {
+    /// A link over a UDP socket that is connected to its peer.
+    pub fn from_udp(socket: UdpSocket) -> io::Result<Self> {
+        socket.set_nonblocking(true)?;
+        Ok(Self::from_std(Datagrams(socket)).with_config(Config::network()))
     }
 }
 

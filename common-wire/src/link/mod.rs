@@ -36,7 +36,7 @@ pub use clock::{Clock, Instant};
 pub use config::Config;
 pub use error::{Error, Fault};
 #[cfg(feature = "std")]
-pub use host::{StdClock, StdPort};
+pub use host::{Datagrams, StdClock, StdPort};
 #[cfg(feature = "tokio")]
 pub use host::{TokioClock, TokioPort};
 pub use machine::{Action, Line, Machine};

@@ -16,6 +16,17 @@ pub enum Effect {
     Write,
     /// Like `Write`, and the acknowledgement may be a byte-for-byte copy of the request.
     MirroredWrite,
+    /// Nothing more the second time than the first: it is retried. The acknowledgement may be a
+    /// copy of the request.
+    Repeatable,
+}
+
+impl Effect {
+    /// Whether the request may be sent again.
+    #[inline]
+    pub const fn is_repeatable(self) -> bool {
+        matches!(self, Self::Read | Self::Repeatable)
+    }
 }
 
 /// A request's function and effect. Its data is written beside it.

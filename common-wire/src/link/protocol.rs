@@ -15,6 +15,16 @@ pub enum Extent {
     Len(usize),
 }
 
+impl Extent {
+    /// The extent of a frame whose byte `at` counts all but `overhead` of its bytes.
+    #[inline]
+    pub fn counted(bytes: &[u8], at: usize, overhead: usize) -> Self {
+        bytes.get(at).map_or(Self::NeedMore, |&count| {
+            Self::Len(overhead + usize::from(count))
+        })
+    }
+}
+
 /// A request that has been framed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]

@@ -140,8 +140,8 @@ impl<P: Protocol> Session<P> {
                 State::Sending => {
                     line.last_byte = now;
                     self.inbox.echo = match (self.outgoing.effect, line.config.echo) {
-                        (Effect::MirroredWrite, true) => Echo::First,
-                        (Effect::MirroredWrite, false) => Echo::None,
+                        (Effect::MirroredWrite | Effect::Repeatable, true) => Echo::First,
+                        (Effect::MirroredWrite | Effect::Repeatable, false) => Echo::None,
                         _ => Echo::Every,
                     };
                     self.enter(State::Awaiting, now);
@@ -162,7 +162,7 @@ impl<P: Protocol> Session<P> {
                         Ok(reply)
                     } else if is_late {
                         (line.last_byte, line.hold_ms) = (now, self.settle_ms(line));
-                        if self.outgoing.effect == Effect::Read && self.retries_left > 0 {
+                        if self.outgoing.effect.is_repeatable() && self.retries_left > 0 {
                             (self.retries_left, self.is_retry) = (self.retries_left - 1, true);
                             self.enter(State::Draining, now);
                             continue;
@@ -266,13 +266,13 @@ impl<P: Protocol> Session<P> {
             }
             bytes = rest;
         };
-        match (self.outgoing.effect, stranger, self.damage) {
-            (Effect::Read, Some(found), _) => Error::WrongAddress { expected, found },
-            (Effect::Read, None, Some(damage)) => Error::Malformed(damage),
-            (Effect::Read, None, None) => Error::Timeout {
+        match (self.outgoing.effect.is_repeatable(), stranger, self.damage) {
+            (true, Some(found), _) => Error::WrongAddress { expected, found },
+            (true, None, Some(damage)) => Error::Malformed(damage),
+            (true, None, None) => Error::Timeout {
                 noise: self.inbox.held().len(),
             },
-            (_, answered_by, _) => Error::OutcomeUnknown { answered_by },
+            (false, answered_by, _) => Error::OutcomeUnknown { answered_by },
         }
     }
 }
