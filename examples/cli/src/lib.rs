@@ -8,6 +8,7 @@ pub mod input;
 mod link;
 pub mod output;
 mod teleofis;
+mod tmk;
 mod usage;
 
 use std::process::ExitCode;
@@ -35,7 +36,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Decode the specifications' examples, and build the replies to them
+    /// Decode the specifications' examples, and read simulated devices
     Demo,
     /// Explain frames that are given in hex
     #[command(
@@ -46,6 +47,8 @@ enum Command {
     Decode(Protocol),
     /// Talk to a Decast water or heat meter
     Dsbp(dsbp::Arguments),
+    /// Talk to a TMK-N100 heat calculator
+    Tmk(tmk::Arguments),
     /// Answer as a device does, on TCP or a serial port
     #[command(
         subcommand,
@@ -61,12 +64,16 @@ enum Protocol {
     Teleofis(teleofis::decode::Arguments),
     /// Decast meters: requests, replies and discovery
     Dsbp(dsbp::decode::Arguments),
+    /// TMK-N100 heat calculators: Modbus RTU frames and GPRS packets
+    Tmk(tmk::decode::Arguments),
 }
 
 #[derive(Subcommand)]
 enum Simulator {
     /// A Decast meter with archives and journals
     Dsbp(dsbp::simulate::Arguments),
+    /// A TMK-N100 heat calculator with archives and a journal
+    Tmk(tmk::simulate::Arguments),
 }
 
 /// Runs the program with the process's arguments.
@@ -95,10 +102,15 @@ fn dispatch(arguments: Arguments, output: &mut Output) -> Result<()> {
         Command::Demo | Command::Decode(_) if arguments.csv => Err(usage::error(
             "frames are no table: use --json instead of --csv",
         )),
-        Command::Demo => teleofis::demo::run(output).and_then(|()| dsbp::demo::run(output)),
+        Command::Demo => [teleofis::demo::run, dsbp::demo::run, tmk::demo::run]
+            .iter()
+            .try_for_each(|demo| demo(output)),
         Command::Decode(Protocol::Dsbp(arguments)) => dsbp::decode::run(&arguments, output),
         Command::Dsbp(arguments) => dsbp::run(&arguments, output),
         Command::Simulate(Simulator::Dsbp(arguments)) => dsbp::simulate::run(&arguments, output),
+        Command::Decode(Protocol::Tmk(arguments)) => tmk::decode::run(&arguments, output),
+        Command::Tmk(arguments) => tmk::run(&arguments, output),
+        Command::Simulate(Simulator::Tmk(arguments)) => tmk::simulate::run(&arguments, output),
         Command::Decode(Protocol::Teleofis(arguments)) => teleofis::decode::run(&arguments, output),
     }
 }

@@ -8,24 +8,16 @@ use std::time::Duration;
 
 use meterwire_cli::input::hex;
 use serde_json::json;
-use support::{Run, Simulator, fake, run};
+use support::{Run, Simulator, fake, run, sealed};
 
 const READ: &str = "12345678130c0829c1d99a88";
 const READ_REPLY: &str = "1234567813160000a0400a00000000000000c1d9cfc6";
-
-/// Appends the CRC, computed apart from the library.
-fn sealed(mut frame: Vec<u8>) -> Vec<u8> {
-    let step = |crc: u16, _| (crc >> 1) ^ ((crc & 1) * 0xA001);
-    let add = |crc, &byte: &u8| (0..8).fold(crc ^ u16::from(byte), step);
-    frame.extend(frame.iter().fold(0xFFFF, add).to_le_bytes());
-    frame
-}
 
 /// Runs `command` against a meter that expects `request` and gives `reply`, both up to their id.
 fn exchange(command: &str, request: &str, reply: &str) -> Run {
     let [request, reply] = [request, reply].map(|text| hex::parse(text).unwrap());
     let len = request.len();
-    let (place, meter) = fake(len + 4, move |asked| {
+    let (place, meter) = fake(vec![len + 4], move |_, asked| {
         sealed([&reply, &asked[len..len + 2]].concat())
     });
     let result = run(&format!("dsbp {command} --tcp {place} --address 345678"));
@@ -167,7 +159,7 @@ fn only_reads_are_retried() {
         ("time", 30, "timeout"),
         ("write 8=1", 15, "outcome unknown"),
     ] {
-        let (place, meter) = fake(1, |_| Vec::new());
+        let (place, meter) = fake(vec![1], |_, _| Vec::new());
         let link = format!("--tcp {place} --address 1 --timeout 20 --retries 2");
         run(&format!("dsbp {command} {link}")).assert_fails(1, cause);
         assert_eq!(meter.join().unwrap().len(), len);

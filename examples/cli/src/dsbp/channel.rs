@@ -7,9 +7,9 @@ use decast_dsbp::link::{Fault, Transport};
 use decast_dsbp::message::{ReadByMask, Reading, WriteByMask, WriteChannels};
 use decast_dsbp::{Range, frame::MAX_DATA_LEN};
 
-use super::{Change, Meter, apply, connect, names, value_columns, value_row};
+use super::{Change, Meter, apply, connect, names};
 use crate::input::{hex, value};
-use crate::output::{Column, Node, Output, Table};
+use crate::output::{Column, Node, Output, Table, value_columns, value_row};
 use crate::{link, usage};
 
 const NO_MASK: &str = "--by-mask reaches only channels 1 to 32";

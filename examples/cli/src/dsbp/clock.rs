@@ -8,6 +8,7 @@ use decast_dsbp::catalog::param;
 use serde_json::json;
 
 use super::{Meter, outcome};
+use crate::input::value;
 use crate::output::Output;
 
 #[derive(clap::Subcommand)]
@@ -23,15 +24,8 @@ pub enum Action {
 #[derive(clap::Args)]
 pub struct Target {
     /// Local time, as YYYY-MM-DDTHH:MM:SS [default: this computer's time, in the meter's zone]
-    #[arg(value_parser = time)]
+    #[arg(value_parser = value::time)]
     time: Option<LocalTime>,
-}
-
-/// Reads a time that the wire can carry.
-pub fn time(text: &str) -> Result<LocalTime> {
-    let time: LocalTime = text.parse()?;
-    time.to_bytes()?;
-    Ok(time)
 }
 
 impl Target {

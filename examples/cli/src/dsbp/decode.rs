@@ -5,10 +5,9 @@ use decast_dsbp::catalog::ParamInfo;
 use decast_dsbp::frame::discovery;
 use decast_dsbp::message::{Reply, Request, function};
 use decast_dsbp::{Bytes, Carrier, Frame};
-use serde::Serialize;
 
 use crate::decode::Source;
-use crate::output::{Field, Node, Output};
+use crate::output::{Field, Node, Output, field};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -55,10 +54,6 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<()> {
         }
     };
     output.node(&Node::Struct("", fields))
-}
-
-fn field(name: &str, value: &impl Serialize) -> Result<Field> {
-    Ok((name.into(), Node::of(value)?))
 }
 
 fn discovered(bytes: &[u8]) -> Result<Vec<Field>> {

@@ -8,7 +8,8 @@ use decast_dsbp::client::Select;
 use decast_dsbp::link::Progress;
 use decast_dsbp::message::ReadArchiveByTime;
 
-use super::{Meter, clock, connect, names};
+use super::{Meter, connect, names};
+use crate::input::value;
 use crate::output::{Column, Node, Output};
 use crate::{link, usage};
 
@@ -49,12 +50,12 @@ pub struct Archive {
     count: Option<u32>,
 
     /// Read by local time, from the period that holds YYYY-MM-DD[THH:MM]
-    #[arg(long, value_name = "TIME", group = "select", value_parser = clock::time)]
+    #[arg(long, value_name = "TIME", group = "select", value_parser = value::time)]
     from: Option<LocalTime>,
 
     /// With --from: to the period that holds this time [default: the meter's time]
     #[arg(long, value_name = "TIME", requires = "from", conflicts_with_all = ["last", "all", "index"],
-        value_parser = clock::time)]
+        value_parser = value::time)]
     to: Option<LocalTime>,
 }
 

@@ -14,7 +14,7 @@ use decast_dsbp::{Address, Client};
 use serde_json::json;
 
 use crate::link::{self, Link};
-use crate::output::{Column, Node, Output, Table};
+use crate::output::{Column, Node, Output};
 
 type Meter = Client<Link>;
 
@@ -73,23 +73,6 @@ pub fn run(Arguments { command, link }: &Arguments, output: &mut Output) -> Resu
 fn connect(link: &link::Arguments) -> Result<Meter> {
     let address = link.address()?;
     Ok(Client::new(link.open()?, address))
-}
-
-/// The columns of [`value_row`], given the first.
-fn value_columns(number: Column) -> impl Iterator<Item = Column> {
-    [number]
-        .into_iter()
-        .chain(["name", "value", "unit"].map(Column::new))
-}
-
-/// Adds a channel's or a parameter's value.
-fn value_row(table: &mut Table<'_>, number: u16, name: Option<&str>, value: Node) -> Result<()> {
-    let (value, unit) = match value {
-        Node::Quantity(value, unit) => (*value, unit),
-        value => (value, ""),
-    };
-    let name = name.unwrap_or("unknown");
-    table.row([Node::of(&number)?, Node::of(name)?, value, Node::of(unit)?])
 }
 
 /// A checked value for a channel or a parameter.

@@ -6,9 +6,9 @@ use decast_dsbp::frame::MAX_DATA_LEN;
 use decast_dsbp::message::{ReadParameter, Setting, WriteParameter};
 use decast_dsbp::{Codec, LocalTime, Writer};
 
-use super::{Change, Meter, apply, connect, names, value_columns, value_row};
+use super::{Change, Meter, apply, connect, names};
 use crate::input::{hex, value};
-use crate::output::{Column, Node, Output, Table};
+use crate::output::{Column, Node, Output, Table, value_columns, value_row};
 use crate::{link, usage};
 
 #[derive(clap::Subcommand)]

@@ -10,6 +10,13 @@ pub fn integer<T: TryFrom<u64>>(text: &str) -> Option<T> {
     number.try_into().ok().filter(|_| !digits.starts_with('+'))
 }
 
+/// Reads a time that the wire can carry.
+pub fn time(text: &str) -> Result<LocalTime> {
+    let time: LocalTime = text.parse()?;
+    time.to_bytes()?;
+    Ok(time)
+}
+
 /// Splits `NAME VALUE` and `NAME=VALUE` arguments, in any mix, into pairs.
 pub fn assignments(arguments: &[String]) -> Result<Vec<(&str, &str)>> {
     let mut arguments = arguments.iter().map(String::as_str);

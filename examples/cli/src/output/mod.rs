@@ -10,6 +10,7 @@ mod serializer;
 mod table;
 pub mod text;
 mod tree;
+mod values;
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -19,7 +20,8 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 
 pub use table::{Column, Table, progress_bar, show_progress};
-pub use tree::{Field, Node};
+pub use tree::{Field, Node, field};
+pub use values::{value_columns, value_row};
 
 /// How results are printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal};
 use anyhow::Result;
 use common_wire::link::Progress;
 use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
 
 use super::{Format, Node, Output, csv, json, text, write};
 
@@ -123,6 +124,15 @@ impl Table<'_> {
                 self.flush()
             }
         }
+    }
+
+    /// Adds a record with parts: one object in JSON, and its `rows` in the flat formats.
+    pub fn record(&mut self, record: &impl Serialize, rows: Vec<Vec<Node>>) -> Result<()> {
+        if self.output.format != Format::Json {
+            return rows.into_iter().try_for_each(|row| self.row(row));
+        }
+        self.rows += 1;
+        self.print(&json::render(&Node::of(record)?)?)
     }
 
     /// Moves the progress bar, which appears at the first call.

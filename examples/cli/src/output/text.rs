@@ -28,6 +28,9 @@ pub fn inline(node: &Node) -> String {
         Node::Struct(name, fields) => match (*name, fields.as_slice()) {
             ("Code", [(_, code), (_, Node::Null)]) => format!("unknown ({})", inline(code)),
             ("Code", [(_, code), (_, name)]) => format!("{} ({})", inline(name), inline(code)),
+            ("Flags", [(_, Node::Integer(bits @ 1..)), (_, Node::List(set))]) if set.is_empty() => {
+                format!("{bits:#04x} (unnamed)")
+            }
             ("Flags", [(_, Node::Integer(bits)), (_, set)]) => {
                 format!("{bits:#04x} ({})", inline(set))
             }

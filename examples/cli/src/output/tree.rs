@@ -28,6 +28,11 @@ pub enum Node {
 /// A name and a value in a [`Node::Struct`].
 pub type Field = (String, Node);
 
+/// The [`Field`] `name`, holding `value`.
+pub fn field(name: &str, value: &impl Serialize) -> anyhow::Result<Field> {
+    Ok((name.into(), Node::of(value)?))
+}
+
 impl Node {
     /// Calls `edit` on the fields of each outermost struct of the type `type_name`, in order.
     pub fn edit_structs(&mut self, type_name: &str, edit: &mut impl FnMut(&mut Vec<Field>)) {

@@ -46,6 +46,14 @@ pub fn run(line: &str) -> Run {
     }
 }
 
+/// Appends the Modbus CRC, computed apart from the library.
+pub fn sealed(mut frame: Vec<u8>) -> Vec<u8> {
+    let step = |crc: u16, _| (crc >> 1) ^ ((crc & 1) * 0xA001);
+    let add = |crc, &byte: &u8| (0..8).fold(crc ^ u16::from(byte), step);
+    frame.extend(frame.iter().fold(0xFFFF, add).to_le_bytes());
+    frame
+}
+
 /// A running `meterwire simulate`, which ends with this value.
 pub struct Simulator {
     child: Child,
@@ -77,18 +85,23 @@ impl Drop for Simulator {
     }
 }
 
-/// A device that answers one request of `len` bytes. The thread returns all that it received.
+/// A device that answers requests of these lengths in turn, and then nothing more. `answer` gets
+/// the request's place and bytes. The thread returns all that it received.
 pub fn fake(
-    len: usize,
-    answer: impl FnOnce(&[u8]) -> Vec<u8> + Send + 'static,
+    lens: Vec<usize>,
+    answer: impl Fn(usize, &[u8]) -> Vec<u8> + Send + 'static,
 ) -> (String, JoinHandle<Vec<u8>>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let place = listener.local_addr().unwrap().to_string();
     let thread = thread::spawn(move || {
         let (mut stream, _) = listener.accept().unwrap();
-        let mut received = vec![0; len];
-        stream.read_exact(&mut received).unwrap();
-        stream.write_all(&answer(&received)).unwrap();
+        let mut received = Vec::new();
+        for (step, len) in lens.into_iter().enumerate() {
+            let mut request = vec![0; len];
+            stream.read_exact(&mut request).unwrap();
+            stream.write_all(&answer(step, &request)).unwrap();
+            received.extend(request);
+        }
         stream.read_to_end(&mut received).unwrap();
         received
     });

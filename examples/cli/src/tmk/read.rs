@@ -1,0 +1,34 @@
+//! `meterwire tmk current` and `get`.
+
+use anyhow::Result;
+use tmk_n100::Client;
+use tmk_n100::catalog::{RegisterInfo, System, view};
+use tmk_n100::link::Transport;
+use tmk_n100::modbus::Table;
+
+use crate::output::{Column, Node, Output, value_columns, value_row};
+
+/// The common values, and those of `systems`.
+pub fn current(systems: &[System]) -> Vec<RegisterInfo> {
+    let is_current = |info: &RegisterInfo| match info.system {
+        Some(system) => systems.contains(&system),
+        None => info.address < view::COMMON.span(),
+    };
+    let inputs = RegisterInfo::all().filter(|info| info.table == Table::Input);
+    inputs.filter(is_current).collect()
+}
+
+pub fn print<L: Transport<Error: std::error::Error + Send + Sync + 'static>>(
+    calculator: &mut Client<L>,
+    registers: &[RegisterInfo],
+    output: &mut Output,
+) -> Result<()> {
+    let mut entries = calculator.registers(registers);
+    output.table(value_columns(Column::new("number")), |table| {
+        while let Some(entry) = entries.next()? {
+            let (name, value) = (entry.info.to_string(), Node::of(&entry.value()?)?);
+            value_row(table, entry.info.number, Some(&name), value)?;
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,22 @@
+//! `meterwire simulate tmk`.
+
+use anyhow::Result;
+use tmk_n100::sim;
+
+use super::names::Address;
+use crate::link;
+use crate::output::Output;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The calculator's address, from 0 to 255
+    #[arg(long, value_name = "N", default_value = "1")]
+    address: Address,
+
+    #[command(flatten)]
+    place: link::simulate::Arguments,
+}
+
+pub fn run(Arguments { address, place }: &Arguments, output: &Output) -> Result<()> {
+    place.serve(sim::calculator(address.0), output)
+}
