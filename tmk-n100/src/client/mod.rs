@@ -1,0 +1,69 @@
+//! The client: its calls, and the procedures behind them, which do no I/O.
+
+mod archive;
+mod protocol;
+mod read;
+mod select;
+mod write;
+
+pub use archive::Archive;
+pub use protocol::Tmk;
+pub use read::{Entry, Get, ReadTime, RegisterList};
+pub use select::{Query, Select};
+pub use write::Set;
+
+pub(crate) use protocol::open;
+
+use common_wire::access::{Readable, Writable};
+use common_wire::link::Once;
+use common_wire::{LocalTime, Secret};
+
+use crate::catalog::{Common, HeatSystem, Register, RegisterInfo, System, Words, holding, view};
+use crate::message::{Identify, Identity, Refusal};
+
+/// Why a call failed. `E` is the port's error.
+pub type Error<E> = common_wire::link::Error<E, Refusal>;
+
+common_wire::clients! {
+    protocol: Tmk, refusal: Refusal;
+
+    /// A client for the calculator at `address` on a serial line. Address 0 is no broadcast: it is
+    /// answered on RS-232, and not on RS-485. For GPRS, see [`gprs`](crate::gprs).
+    fn new(address: u8) = Tmk::new(address);
+
+    tasks {
+        /// Asks what the device is.
+        fn identify[]() -> Identity<'_> = Once::new(Identify);
+
+        /// Reads one register's value, or a whole [`view`], in one request.
+        fn get[T: Words, A: Readable](register: Register<T, A>) -> T::Value<'_> = Once::new(Get(register));
+
+        /// Reads the values that the heat systems have in common.
+        fn common[]() -> Common<'_> = Once::new(Get(view::COMMON));
+
+        /// Reads the current values of a heat system.
+        fn system[](system: System) -> HeatSystem<'_> = Once::new(Get(view::HEAT_SYSTEM.of(system)));
+
+        /// Writes a value, one register at a time. If it fails part way, the first registers are
+        /// new and the rest old: write it again.
+        fn set[T: Words, A: Writable](register: Register<T, A>, value: T::Value<'_>) -> () = Set::new(register, value);
+
+        /// Enters the password, of up to eight letters and digits.
+        fn unlock[](password: Secret<'_>) -> () = Set::new(holding::PASSWORD_ENTRY, password);
+
+        /// Reads the clock, which shows local time.
+        fn time[]() -> LocalTime = Once::new(ReadTime);
+
+        /// Sets the clock, in setup mode. The seconds go last, since they make the time take effect.
+        fn set_time[](time: LocalTime) -> () = Set::time(time);
+    }
+
+    walks {
+        /// Reads any number of registers, in the order given. Neighbours share a request, and no
+        /// value is cut across two.
+        fn registers['c](registers: &'c [RegisterInfo]) -> RegisterList<'c> = RegisterList::new(registers);
+
+        /// Reads whole pages of an archive or of the journal.
+        fn archive[](query: Query) -> Archive = Archive::new(query);
+    }
+}

@@ -1,0 +1,90 @@
+//! The serial protocol as the link sees it.
+
+use common_wire::link::{Extent, Outgoing, Procedure, Protocol};
+use common_wire::{BuildError, ParseError, modbus};
+
+use crate::frame::{self, Frame, MAX_FRAME_LEN};
+use crate::gprs::ENVELOPE;
+use crate::message::{Fault, Refusal};
+
+/// The framing for one calculator on a serial line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Tmk {
+    /// The calculator's address.
+    pub address: u8,
+}
+
+impl Tmk {
+    /// For the calculator at `address`.
+    #[inline]
+    pub const fn new(address: u8) -> Self {
+        Self { address }
+    }
+}
+
+/// A reply's data, or its exception.
+#[inline]
+pub(crate) fn open(frame: Frame<'_>) -> Result<&[u8], Fault> {
+    frame.exception()?.map_or(Ok(frame.data), |exception| {
+        Err(Fault::Refused(Refusal::Exception(exception)))
+    })
+}
+
+impl Protocol for Tmk {
+    type Refusal = Refusal;
+    type Buffer = [u8; MAX_FRAME_LEN];
+    const BUFFER: Self::Buffer = [0; MAX_FRAME_LEN];
+
+    fn request(
+        &mut self,
+        procedure: &mut dyn Procedure<Refusal = Refusal>,
+        _: u16,
+        buffer: &mut [u8],
+    ) -> Result<Option<Outgoing>, Fault> {
+        let mut data = modbus::data_writer(buffer);
+        let Some(call) = procedure.request(&mut data)? else {
+            return Ok(None);
+        };
+        if call.function == ENVELOPE {
+            return Err(BuildError::Invalid("this command needs GPRS").into());
+        }
+        let data_len = data.len();
+        let len = modbus::enclose(self.address, call.function, data_len, buffer)?.len();
+        Ok(Some(Outgoing {
+            len,
+            effect: call.effect,
+            has_id: false,
+            is_broadcast: false,
+        }))
+    }
+
+    fn reply(
+        &mut self,
+        procedure: &mut dyn Procedure<Refusal = Refusal>,
+        frame: Result<&[u8], Fault>,
+    ) -> Result<(), Fault> {
+        procedure.reply(frame.map(Frame::split).and_then(open))
+    }
+
+    fn data<'a>(&'a self, frame: &'a [u8]) -> &'a [u8] {
+        Frame::split(frame).data
+    }
+
+    fn address_len(&self) -> usize {
+        1
+    }
+
+    fn address(&self, frame: &[u8]) -> u32 {
+        Frame::split(frame).address.into()
+    }
+
+    fn reply_len(&self, request: &[u8], bytes: &[u8]) -> Extent {
+        frame::reply_len(request, bytes)
+    }
+
+    fn check(&self, _: &[u8], frame: &[u8]) -> Result<bool, ParseError> {
+        Frame::parse(frame).map(|_| true)
+    }
+}
