@@ -18,7 +18,14 @@ const R: &[u8] = &hex!("00123456 01 0E 00008D42 2143 5126");
 const LATE: &[u8] = &hex!("00123456 01 0E 0000A040 2043 F81A");
 
 fn sealed(bytes: &[u8]) -> &'static [u8] {
-[bytes, &crc::Crc::<u16>::new(&crc::CRC_16_MODBUS).checksum(bytes).to_le_bytes()].concat().leak()
+    [
+        bytes,
+        &crc::Crc::<u16>::new(&crc::CRC_16_MODBUS)
+            .checksum(bytes)
+            .to_le_bytes(),
+    ]
+    .concat()
+    .leak()
 }
 
 fn scripted<'a>(
