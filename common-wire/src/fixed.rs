@@ -76,6 +76,16 @@ macro_rules! orders {
             }
         }
 
+        impl Fixed<$order> for () {
+            const LEN: usize = 0;
+
+            fn decode(_: &[u8]) {}
+
+            fn encode(&self, _: &mut Writer<'_>) -> Result<(), BuildError> {
+                Ok(())
+            }
+        }
+
         impl<T: Fixed<$order>> Item<'_, $order> for T {
             #[inline]
             fn read(reader: &mut Reader<'_>, _: &mut $order) -> Result<T, ParseError> {

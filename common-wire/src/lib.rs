@@ -54,6 +54,8 @@ pub use codec::Named;
 pub use codec::{Codec, Range};
 pub use error::{BuildError, ParseError};
 pub use fixed::{Be, Fields, Fixed, Le};
+#[cfg(feature = "serde")]
+pub use list::Counted;
 pub use list::{Item, List};
 pub use number::Number;
 pub use quantity::Quantity;

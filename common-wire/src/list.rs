@@ -177,13 +177,18 @@ present_as_list!(List);
 
 /// Serialises a filtered iterator with its length first, which binary formats need.
 #[cfg(feature = "serde")]
-pub fn serialize_counted<S: serde::Serializer>(
-    mut items: impl Iterator<Item: serde::Serialize> + Clone,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    use serde::ser::SerializeSeq;
+#[derive(Debug)]
+pub struct Counted<I>(pub I);
 
-    let mut sequence = serializer.serialize_seq(Some(items.clone().count()))?;
-    items.try_for_each(|item| sequence.serialize_element(&item))?;
-    sequence.end()
+#[cfg(feature = "serde")]
+impl<I: Iterator<Item: serde::Serialize> + Clone> serde::Serialize for Counted<I> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeSeq;
+
+        let mut sequence = serializer.serialize_seq(Some(self.0.clone().count()))?;
+        self.0
+            .clone()
+            .try_for_each(|item| sequence.serialize_element(&item))?;
+        sequence.end()
+    }
 }

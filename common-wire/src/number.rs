@@ -207,20 +207,12 @@ mod serialize {
                 Meaning::Flags(_) => {
                     let mut flags = serializer.serialize_struct("Flags", 2)?;
                     flags.serialize_field("bits", &self.bits)?;
-                    flags.serialize_field("set", &SetFlags(self))?;
+                    flags.serialize_field("set", &crate::Counted(self.flags()))?;
                     flags.end()
                 }
                 _ if self.format.unit.is_empty() => Bare(self).serialize(serializer),
                 _ => serializer.serialize_newtype_struct("Quantity", &InUnit(self)),
             }
-        }
-    }
-
-    struct SetFlags<'a>(&'a Number);
-
-    impl Serialize for SetFlags<'_> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            crate::list::serialize_counted(self.0.flags(), serializer)
         }
     }
 

@@ -120,8 +120,13 @@ impl<'a> Reader<'a> {
     /// Reads a value whose most significant byte comes first.
     #[inline]
     pub fn be<T: Scalar>(&mut self, field: &'static str) -> Result<T, ParseError> {
-        self.take(T::SIZE, field)
-            .map(|bytes| T::from_bits(be_bits(bytes)))
+        self.bits_be(T::SIZE, field).map(T::from_bits)
+    }
+
+    /// Reads `size` bytes, at most eight, most significant first.
+    #[inline]
+    pub fn bits_be(&mut self, size: usize, field: &'static str) -> Result<u64, ParseError> {
+        self.take(size, field).map(be_bits)
     }
 
     /// Fails if any byte has not been read.

@@ -31,6 +31,16 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// A writer that keeps nothing and never runs out of room, to learn a message's length.
+    #[inline]
+    pub const fn measuring() -> Self {
+        Self {
+            buffer: &mut [],
+            len: 0,
+            limit: isize::MAX as usize,
+        }
+    }
+
     /// How many bytes have been written.
     #[inline]
     pub const fn len(&self) -> usize {
@@ -53,11 +63,10 @@ impl<'a> Writer<'a> {
     #[inline]
     pub fn reserve(&mut self, len: usize) -> Result<&mut [u8], BuildError> {
         let (needed, available) = (self.len.saturating_add(len), self.limit);
-        let claimed = self
-            .buffer
-            .get_mut(self.len..needed)
-            .filter(|_| needed <= available)
-            .ok_or(BuildError::NoRoom { needed, available })?;
+        if needed > available {
+            return Err(BuildError::NoRoom { needed, available });
+        }
+        let claimed = self.buffer.get_mut(self.len..needed).unwrap_or_default();
         self.len = needed;
         Ok(claimed)
     }

@@ -3,14 +3,13 @@
 /// Declares `Client` and `AsyncClient` for a protocol.
 ///
 /// `tasks` rows read `fn name[generics](arguments) -> Output = task;`, and `walks` rows
-/// `fn name[generics](arguments) -> Walk = walk;`. Each row is a method of both clients.
+/// `fn name[generics](arguments) -> Walk = walk;`. Each row is a method of both clients. A
+/// task may read the protocol's settings under the name that `calls for` gives it.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! clients {
     (
         protocol: $default:ty, refusal: $refusal:ty;
-        $(#[$new_meta:meta])*
-        fn new($($new_argument:ident: $new_type:ty),*) = $new:expr;
         $($calls:tt)*
     ) => {
         $crate::clients!(@client
@@ -18,7 +17,6 @@ macro_rules! clients {
             /// one where several devices share a port.
             Client, Transport, Stream, [], [],
             $default, $refusal,
-            $(#[$new_meta])* ($($new_argument: $new_type),*) = $new;
             $($calls)*
         );
 
@@ -28,7 +26,6 @@ macro_rules! clients {
             /// dropped: see [`AsyncTransport`](crate::link::AsyncTransport).
             AsyncClient, AsyncTransport, AsyncStream, [async], [.await],
             $default, $refusal,
-            $(#[$new_meta])* ($($new_argument: $new_type),*) = $new;
             $($calls)*
         );
     };
@@ -36,7 +33,9 @@ macro_rules! clients {
     (@client
         $(#[$meta:meta])* $client:ident, $transport:ident, $stream:ident, $async:tt, $await:tt,
         $default:ty, $refusal:ty,
-        $(#[$new_meta:meta])* ($($new_argument:ident: $new_type:ty),*) = $new:expr;
+        $(#[$new_meta:meta])*
+        fn new[$($new_generics:tt)*]($($new_argument:ident: $new_type:ty),*) -> $new_protocol:ty = $new:expr;
+        calls for[$($generics:tt)*] $protocol:ident: $protocol_type:ty;
         tasks { $(
             $(#[$task_meta:meta])*
             fn $task:ident $task_generics:tt $task_arguments:tt -> $output:ty = $task_body:expr;
@@ -53,7 +52,7 @@ macro_rules! clients {
             session: $crate::link::Session<P>,
         }
 
-        impl<L> $client<L> {
+        impl<L, $($new_generics)*> $client<L, $new_protocol> {
             $(#[$new_meta])*
             #[inline]
             pub const fn new(link: L, $($new_argument: $new_type),*) -> Self {
@@ -84,10 +83,10 @@ macro_rules! clients {
             }
         }
 
-        impl<L: $crate::link::$transport, P: $crate::link::Protocol<Refusal = $refusal>> $client<L, P> {
+        impl<L: $crate::link::$transport, $($generics)*> $client<L, $protocol_type> {
             $crate::clients!(@run $async $await $refusal);
 
-            $crate::clients!(@task $async $await $refusal,
+            $crate::clients!(@task $async $await $refusal, $protocol,
                 /// Sends one request, and returns its reply.
                 request [O: $crate::link::Operation<$refusal>] (operation: O)
                     -> O::Reply<'_> = $crate::link::Once::new(operation)
@@ -95,11 +94,11 @@ macro_rules! clients {
 
             /// Starts any walk.
             #[inline]
-            pub fn walk<W: $crate::link::Walk<Refusal = $refusal>>(&mut self, walk: W) -> $crate::link::$stream<'_, L, P, W> {
+            pub fn walk<W: $crate::link::Walk<Refusal = $refusal>>(&mut self, walk: W) -> $crate::link::$stream<'_, L, $protocol_type, W> {
                 $crate::link::$stream::new(&mut self.link, &mut self.session, walk)
             }
 
-            $($crate::clients!(@task $async $await $refusal,
+            $($crate::clients!(@task $async $await $refusal, $protocol,
                 $(#[$task_meta])* $task $task_generics $task_arguments -> $output = $task_body
             );)*
 
@@ -107,7 +106,7 @@ macro_rules! clients {
                 $(#[$walk_meta])*
                 #[inline]
                 pub fn $walk<$($walk_generics)*>(&mut self, $($walk_argument: $walk_type),*)
-                    -> $crate::link::$stream<'_, L, P, $walker>
+                    -> $crate::link::$stream<'_, L, $protocol_type, $walker>
                 {
                     self.walk($walk_body)
                 }
@@ -126,7 +125,7 @@ macro_rules! clients {
         }
     };
 
-    (@task [$($async:tt)*] [$($await:tt)*] $refusal:ty,
+    (@task [$($async:tt)*] [$($await:tt)*] $refusal:ty, $protocol:ident,
         $(#[$meta:meta])* $name:ident [$($generics:tt)*] ($($argument:ident: $type:ty),*) -> $output:ty = $body:expr
     ) => {
         $(#[$meta])*
@@ -134,7 +133,10 @@ macro_rules! clients {
         pub $($async)* fn $name<$($generics)*>(&mut self, $($argument: $type),*)
             -> ::core::result::Result<$output, $crate::link::Error<L::Error, $refusal>>
         {
-            self.run($body)$($await)*
+            #[allow(unused_variables, reason = "few calls look at the protocol")]
+            let $protocol = self.session.protocol();
+            let task = $body;
+            self.run(task)$($await)*
         }
     };
 }

@@ -48,6 +48,15 @@ pub enum Error<E, R> {
     NoValue,
     /// The device answers, but brings a procedure no nearer to its end.
     NoProgress,
+    /// The caller's buffer or sink cannot hold the message.
+    BufferTooSmall {
+        /// How many bytes it must hold.
+        needed: usize,
+        /// How many it holds.
+        available: usize,
+    },
+    /// The caller's sink failed.
+    Sink(embedded_io::ErrorKind),
     /// The request cannot be built, and was not sent.
     Request(BuildError),
 }
@@ -70,6 +79,10 @@ impl<E, R> Error<E, R> {
             Self::Refused(refusal) => Error::Refused(refusal),
             Self::NotDone => Error::NotDone,
             Self::NoValue => Error::NoValue,
+            Self::BufferTooSmall { needed, available } => {
+                Error::BufferTooSmall { needed, available }
+            }
+            Self::Sink(kind) => Error::Sink(kind),
             Self::NoProgress => Error::NoProgress,
             Self::Request(error) => Error::Request(error),
         }
@@ -140,6 +153,11 @@ impl<E: fmt::Display, R: fmt::Display> fmt::Display for Error<E, R> {
             Self::NoProgress => f.write_str(
                 "the device makes no progress: it answers without the data that was asked for",
             ),
+            Self::BufferTooSmall { needed, available } => write!(
+                f,
+                "the message needs a buffer of {needed} bytes, but it has {available}"
+            ),
+            Self::Sink(kind) => write!(f, "the data cannot be stored: {kind}"),
             Self::Request(error) => write!(f, "invalid request: {error}"),
         }
     }

@@ -87,7 +87,8 @@ pub trait Procedure {
     /// The protocol's refusal, which also ties the procedure to its protocol.
     type Refusal;
 
-    /// Appends the next request's data, or returns `None` when a result is ready.
+    /// Appends the next request's data, or returns `None` when a result is ready. If it fails for
+    /// want of room, it may be called again with more.
     fn request(&mut self, data: &mut Writer<'_>) -> Result<Option<Call>, Fault<Self::Refusal>>;
 
     /// Takes the reply's data, or the reason why there is none. It is not called for a broadcast.
@@ -209,10 +210,12 @@ impl<O: Operation<R>, R> Procedure for Once<O, R> {
 
     #[inline]
     fn request(&mut self, data: &mut Writer<'_>) -> Result<Option<Call>, Fault<R>> {
-        if core::mem::replace(&mut self.is_sent, true) {
+        if self.is_sent {
             return Ok(None);
         }
-        Ok(Some(self.operation.request(data)?))
+        let call = self.operation.request(data)?;
+        self.is_sent = true;
+        Ok(Some(call))
     }
 
     #[inline]

@@ -18,7 +18,7 @@ pub use protocol::{Discover, Dsbp};
 pub use typed::{Get, Read, Set, Unlock, Write};
 
 use common_wire::access::{Readable, Writable};
-use common_wire::link::Once;
+use common_wire::link::{Once, Protocol};
 use common_wire::{Codec, LocalTime};
 
 use crate::Address;
@@ -35,7 +35,9 @@ common_wire::clients! {
 
     /// A client for the meter at `address` on a serial line. For another carrier, see
     /// [`with_protocol`](Self::with_protocol).
-    fn new(address: Address) = Dsbp::new(address);
+    fn new[](address: Address) -> Dsbp = Dsbp::new(address);
+
+    calls for[P: Protocol<Refusal = ErrorCode>] protocol: P;
 
     tasks {
         /// Asks the only meter on the line for its address, whichever this client has.

@@ -15,7 +15,7 @@ pub use write::Set;
 pub(crate) use protocol::open;
 
 use common_wire::access::{Readable, Writable};
-use common_wire::link::Once;
+use common_wire::link::{Once, Protocol};
 use common_wire::{LocalTime, Secret};
 
 use crate::catalog::{Common, HeatSystem, Register, RegisterInfo, System, Words, holding, view};
@@ -29,7 +29,9 @@ common_wire::clients! {
 
     /// A client for the calculator at `address` on a serial line. Address 0 is no broadcast: it is
     /// answered on RS-232, and not on RS-485. For GPRS, see [`gprs`](crate::gprs).
-    fn new(address: u8) = Tmk::new(address);
+    fn new[](address: u8) -> Tmk = Tmk::new(address);
+
+    calls for[P: Protocol<Refusal = Refusal>] protocol: P;
 
     tasks {
         /// Asks what the device is.

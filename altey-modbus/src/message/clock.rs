@@ -1,0 +1,136 @@
+//! The clock and daylight saving: subfunctions 4 to 7.
+
+use common_wire::unit::Minute;
+use common_wire::{LocalTime, Quantity};
+
+use super::*;
+use crate::catalog::{Timestamp, Weekday};
+
+empty_requests! {
+    /// Subfunction 4: reads the clock.
+    ReadTime;
+    /// Subfunction 6: reads the daylight-saving rule.
+    ReadDaylightSaving;
+}
+
+common_wire::layout! { Be;
+    /// Subfunction 5: sets the clock.
+    pub struct WriteTime {
+        /// The time, with the zone's standard offset: the relay adds daylight saving itself.
+        pub clock: Clock,
+    }
+
+    /// Subfunction 7: sets the daylight-saving rule.
+    pub struct WriteDaylightSaving {
+        /// The rule.
+        pub rule: DaylightSaving,
+    }
+
+    /// A relay's time.
+    pub struct Clock {
+        /// The moment.
+        pub utc: Timestamp,
+        /// How far local time is ahead of UTC.
+        pub offset: Quantity<i16, Minute>,
+    }
+
+    /// When a relay's local time changes.
+    pub struct DaylightSaving {
+        /// The change to summer time.
+        pub start: Moment,
+        /// The change back.
+        pub end: Moment,
+        /// How far summer time is ahead. With zero there is none, and the moments are not used.
+        pub shift: Quantity<i16, Minute>,
+    }
+
+    /// A moment of each year, in local time.
+    pub struct Moment {
+        /// 1 to 12.
+        pub month: u8,
+        /// The day of the week, or any.
+        pub weekday: Weekday,
+        /// Which such day of the month, from 1; 0 is the last.
+        pub day: u8,
+        /// 0 to 23.
+        pub hour: u8,
+        /// 0 to 59.
+        pub minute: u8,
+    }
+}
+
+fixed_operations! {
+    ReadTime: READ_TIME, Read => Clock;
+    WriteTime: WRITE_TIME, Write => (), |request: &WriteTime| request.clock.check();
+    ReadDaylightSaving: READ_DAYLIGHT_SAVING, Read => DaylightSaving;
+    WriteDaylightSaving: WRITE_DAYLIGHT_SAVING, Write => (), |request: &WriteDaylightSaving| request.rule.check();
+}
+
+/// Fails unless an offset is less than a day.
+pub(super) fn check_offset(offset: Quantity<i16, Minute>) -> Result<(), BuildError> {
+    if offset.raw().unsigned_abs() >= 1440 {
+        return Err(BuildError::OutOfRange {
+            field: "an offset in minutes",
+            min: -1439,
+            max: 1439,
+        });
+    }
+    Ok(())
+}
+
+impl Clock {
+    /// What the relay shows.
+    pub fn local(&self) -> LocalTime {
+        self.utc.to_local(self.offset.raw())
+    }
+
+    /// Fails unless the offset is less than a day.
+    pub fn check(&self) -> Result<(), BuildError> {
+        check_offset(self.offset)
+    }
+}
+
+impl DaylightSaving {
+    /// Fails if a rule that is in use has a moment that does not exist.
+    pub fn check(&self) -> Result<(), BuildError> {
+        check_offset(self.shift)?;
+        [self.start, self.end]
+            .iter()
+            .filter(|_| self.shift.raw() != 0)
+            .try_for_each(Moment::check)
+    }
+}
+
+impl Moment {
+    fn check(&self) -> Result<(), BuildError> {
+        let last_day = if self.weekday == Weekday::Any {
+            LocalTime::date(2000, self.month, 1).days_in_month()
+        } else {
+            5
+        };
+        BuildError::check_range("the month", self.month.into(), 1, 12)?;
+        BuildError::check_range("the day of the week", self.weekday.code().into(), 0, 7)?;
+        BuildError::check_range("the day", self.day.into(), 0, last_day.into())?;
+        BuildError::check_range("the hour", self.hour.into(), 0, 23)?;
+        BuildError::check_range("the minute", self.minute.into(), 0, 59)
+    }
+
+    /// When this is in `year`; `None` if that year has no such day.
+    pub fn in_year(&self, year: u16) -> Option<LocalTime> {
+        self.check().ok()?;
+        let first = LocalTime::date(year, self.month, 1);
+        let day = match (self.weekday, self.day) {
+            (Weekday::Any, 0) => first.days_in_month(),
+            (Weekday::Any, day) => day,
+            (weekday, ordinal) => {
+                let earliest = 1 + (7 + weekday.code() - first.weekday()) % 7;
+                let weeks = ordinal
+                    .checked_sub(1)
+                    .unwrap_or(first.days_in_month().saturating_sub(earliest) / 7);
+                earliest + 7 * weeks
+            }
+        };
+        Some(LocalTime::date(year, self.month, day).at(self.hour, self.minute, 0))
+            .filter(|time| time.is_valid())
+    }
+}
