@@ -1,0 +1,99 @@
+//! The running clock, with daylight saving.
+
+use common_wire::Quantity;
+use common_wire::link::Instant;
+
+use super::START_MS;
+use crate::catalog::{Timestamp, Weekday};
+use crate::message::{Clock, DaylightSaving, Moment, RegisterTime};
+
+#[derive(Clone)]
+pub(super) struct RunningClock {
+    pub(super) utc: Timestamp,
+    pub(super) zone: i16,
+    pub(super) rule: DaylightSaving,
+    last_tick: Instant,
+}
+
+impl RunningClock {
+    pub(super) fn new() -> Self {
+        let last_sunday = |month, hour| Moment {
+            month,
+            weekday: Weekday::Sunday,
+            day: 0,
+            hour,
+            minute: 0,
+        };
+        Self {
+            utc: Timestamp(START_MS),
+            zone: 180,
+            rule: DaylightSaving {
+                start: last_sunday(3, 2),
+                end: last_sunday(10, 3),
+                shift: Quantity::new(0),
+            },
+            last_tick: Instant::from_millis(0),
+        }
+    }
+
+    pub(super) fn tick(&mut self, now: Instant) {
+        // An instant in the past, as from a new connection's clock, adds nothing.
+        self.utc.0 = self.utc.0.saturating_add(self.last_tick.until(now).into());
+        self.last_tick = now;
+    }
+
+    /// The minutes that daylight saving adds now.
+    fn shift(&self) -> i16 {
+        let (standard, shift) = (self.utc.to_local(self.zone), self.rule.shift.raw());
+        let (Some(start), Some(end)) = (
+            self.rule.start.in_year(standard.year),
+            self.rule.end.in_year(standard.year),
+        ) else {
+            return 0;
+        };
+        // The change back is given in summer time.
+        let (now, start, end) = (
+            standard.seconds(),
+            start.seconds(),
+            end.seconds() - 60 * i64::from(shift),
+        );
+        let is_summer = if start <= end {
+            (start..end).contains(&now)
+        } else {
+            !(end..start).contains(&now)
+        };
+        if is_summer { shift } else { 0 }
+    }
+
+    pub(super) fn read(&self) -> Clock {
+        Clock {
+            utc: self.utc,
+            offset: Quantity::new(self.zone.saturating_add(self.shift())),
+        }
+    }
+
+    pub(super) fn registers(&self) -> Option<[u16; 9]> {
+        let clock = self.read();
+        let time = RegisterTime {
+            time: clock.local(),
+            millisecond: (self.utc.0 % 1000) as u16,
+            offset: clock.offset,
+        };
+        time.to_registers().ok()
+    }
+
+    /// Sets the clock, unless the registers hold no real time.
+    pub(super) fn write_registers(&mut self, registers: [u16; 9]) -> Option<()> {
+        let time = RegisterTime::from_registers(registers);
+        time.to_registers().ok()?;
+        let seconds =
+            u64::try_from(time.time.seconds() - 60 * i64::from(time.offset.raw())).ok()?;
+        (self.utc, self.zone) = (
+            Timestamp(1000 * seconds + u64::from(time.millisecond)),
+            time.offset.raw(),
+        );
+        // The registers' offset includes daylight saving.
+        self.zone = self.zone.saturating_sub(self.shift());
+        Some(())
+    }
+}

@@ -1,0 +1,338 @@
+//! Five rings of records. Only a setting change keeps a body; the others follow from the number.
+
+use common_wire::{BuildError, Bytes, Emit, Quantity, Text, Writer};
+use heapless::Deque;
+
+use super::START_MS;
+use super::tables::{self, FIRMWARE_VERSION};
+use crate::catalog::{AccessLevel, JournalKind, Phases, ReplyCode, Source, Timestamp, Unit};
+use crate::message::*;
+
+const CAPACITY: usize = 300;
+const UNUSED: u16 = 0xFFFF;
+const TEXT_LEN: usize = 61;
+
+/// Each journal, and how many rounds of the history pass between its records.
+const KINDS: [(JournalKind, usize); 5] = [
+    (JournalKind::Events, 1),
+    (JournalKind::Messages, 2),
+    (JournalKind::SettingChanges, 3),
+    (JournalKind::AlarmResets, 6),
+    (JournalKind::FaultLocation, 10),
+];
+
+const fn event(id: u16, name: &'static str) -> EventName<'static> {
+    EventName {
+        id,
+        name: Text::new(name.as_bytes()),
+    }
+}
+
+static EVENTS: [EventName<'static>; 24] = [
+    event(100, "Overcurrent pickup"),
+    event(101, "Overcurrent trip"),
+    event(102, "Instantaneous overcurrent trip"),
+    event(103, "Differential pickup"),
+    event(104, "Differential trip"),
+    event(UNUSED, ""),
+    event(106, "Earth fault pickup"),
+    event(107, "Earth fault trip"),
+    event(108, "Overload alarm"),
+    event(109, "Gas relay alarm"),
+    event(110, "Gas relay trip"),
+    event(111, "Oil above 95 °C"),
+    event(112, "Undervoltage"),
+    event(113, "Overvoltage"),
+    event(114, "Breaker opened"),
+    event(115, "Breaker closed"),
+    event(116, "Breaker failure"),
+    event(117, "Reclosing started"),
+    event(118, "Trip circuit fault"),
+    event(119, "Cooling started"),
+    event(120, "Program changed"),
+    event(121, "Auxiliary power lost"),
+    event(122, "Self-test passed"),
+    event(UNUSED, ""),
+];
+static INPUTS: [u16; 10] = [0, 1, 2, UNUSED, 4, 5, 6, 7, 8, 9];
+static OUTPUTS: [u16; 8] = [0, 1, 2, 3, 4, 5, 6, UNUSED];
+static INPUT_SIGNALS: [u16; 5] = [UNUSED, 1, 2, 3, 4];
+static OUTPUT_SIGNALS: [u16; 12] = [0, 1, 2, 3, 4, 5, 6, 7, 8, UNUSED, 10, 11];
+static ANALOG: [AnalogSlot; 5] = [
+    AnalogSlot {
+        id: 0,
+        unit: Unit::Ampere,
+    },
+    AnalogSlot {
+        id: 1,
+        unit: Unit::Ampere,
+    },
+    AnalogSlot {
+        id: 2,
+        unit: Unit::Ampere,
+    },
+    AnalogSlot {
+        id: UNUSED,
+        unit: Unit::Dimensionless,
+    },
+    AnalogSlot {
+        id: 6,
+        unit: Unit::Hertz,
+    },
+];
+
+pub(super) fn event_descriptor() -> EventDescriptor<'static> {
+    EventDescriptor {
+        events: (&EVENTS).into(),
+        inputs: (&INPUTS).into(),
+        outputs: (&OUTPUTS).into(),
+        input_signals: (&INPUT_SIGNALS).into(),
+        output_signals: (&OUTPUT_SIGNALS).into(),
+        analog: (&ANALOG).into(),
+    }
+}
+
+pub(super) fn alarm_descriptor() -> AlarmDescriptor<'static> {
+    AlarmDescriptor {
+        output_signals: (&OUTPUT_SIGNALS).into(),
+    }
+}
+
+/// What a record of a setting change keeps.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Change {
+    pub(super) id: u16,
+    pub(super) program: u8,
+    pub(super) old: i32,
+    pub(super) new: i32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Stored {
+    number: u64,
+    time: Timestamp,
+    change: Change,
+}
+
+#[derive(Clone)]
+pub(super) struct Journals {
+    /// In the order of [`KINDS`], each with its newest record in front.
+    rings: [Deque<Stored, CAPACITY>; 5],
+    next_number: u64,
+    pub(super) settings_version: u32,
+}
+
+fn position(kind: JournalKind) -> Option<usize> {
+    KINDS.iter().position(|&(known, _)| known == kind)
+}
+
+impl Journals {
+    pub(super) fn new() -> Self {
+        let mut journals = Self {
+            rings: [const { Deque::new() }; 5],
+            next_number: 0,
+            settings_version: 3,
+        };
+        for round in 0..CAPACITY {
+            let time = Timestamp(START_MS - 600_007 * (CAPACITY - round) as u64);
+            for (kind, _) in KINDS
+                .into_iter()
+                .filter(|&(_, period)| round.is_multiple_of(period))
+            {
+                journals.add(kind, time);
+            }
+        }
+        journals
+    }
+
+    /// Adds a record with made-up content.
+    pub(super) fn add(&mut self, kind: JournalKind, time: Timestamp) {
+        let id = 6 + (self.next_number % 46) as u16;
+        let [new, _] = tables::first_values(id.into());
+        self.push(
+            kind,
+            time,
+            Change {
+                id,
+                program: 1,
+                old: new - 10,
+                new,
+            },
+        );
+    }
+
+    pub(super) fn push(&mut self, kind: JournalKind, time: Timestamp, change: Change) {
+        let Some(ring) = position(kind).and_then(|at| self.rings.get_mut(at)) else {
+            return;
+        };
+        if ring.is_full() {
+            ring.pop_back();
+        }
+        if ring
+            .push_front(Stored {
+                number: self.next_number,
+                time,
+                change,
+            })
+            .is_ok()
+        {
+            self.next_number = self.next_number.wrapping_add(1);
+        }
+    }
+
+    fn ring(&self, kind: JournalKind) -> Option<&Deque<Stored, CAPACITY>> {
+        self.rings.get(position(kind)?)
+    }
+
+    pub(super) fn numbers(&self, kind: JournalKind) -> impl Iterator<Item = u64> {
+        self.ring(kind)
+            .into_iter()
+            .flatten()
+            .map(|record| record.number)
+    }
+
+    pub(super) fn info(&self, kind: JournalKind) -> Option<JournalInfo> {
+        let ring = self.ring(kind)?;
+        let (newest, mut size) = (
+            ring.front().copied().unwrap_or_default(),
+            Writer::measuring(),
+        );
+        self.write(kind, newest, false, &mut size).ok()?;
+        Some(JournalInfo {
+            version: if kind == JournalKind::SettingChanges {
+                self.settings_version
+            } else {
+                1
+            },
+            firmware_version: FIRMWARE_VERSION,
+            record_size: Quantity::new(size.len() as u32),
+            capacity: CAPACITY as u32,
+            count: ring.len() as u32,
+            last_number: newest.number,
+            last_time: newest.time,
+        })
+    }
+
+    pub(super) fn record(
+        &self,
+        kind: JournalKind,
+        index: u32,
+        is_brief: bool,
+        data: &mut Writer<'_>,
+    ) -> Result<(), ReplyCode> {
+        let record = self
+            .ring(kind)
+            .and_then(|ring| ring.iter().nth(index as usize));
+        Ok(self.write(
+            kind,
+            *record.ok_or(ReplyCode::BadParameters)?,
+            is_brief,
+            data,
+        )?)
+    }
+
+    fn write(
+        &self,
+        kind: JournalKind,
+        record: Stored,
+        is_brief: bool,
+        data: &mut Writer<'_>,
+    ) -> Result<(), BuildError> {
+        let Stored {
+            number,
+            time,
+            change,
+        } = record;
+        data.be(number)?;
+        data.be(time)?;
+        match (kind, is_brief) {
+            (JournalKind::Events, _) => write_events(number, is_brief, data),
+            (JournalKind::SettingChanges, true) => {
+                Detail::SettingChanged { id: change.id }.emit(data)
+            }
+            (JournalKind::SettingChanges, false) => Detail::SettingChange(SettingChange {
+                id: change.id,
+                access: AccessLevel::ScadaSetup,
+                source: Source::Scada,
+                old: change.old,
+                new: change.new,
+                program: (self.settings_version >= 3).then_some(change.program),
+            })
+            .emit(data),
+            (JournalKind::Messages, false) => write_message(number, data),
+            (JournalKind::AlarmResets, false) => Detail::AlarmReset(AlarmReset {
+                descriptor: alarm_descriptor(),
+                source: Source::Scada,
+                before: Bytes::new(cut(&bits(OUTPUT_SIGNALS, number | 3), OUTPUT_SIGNALS.len())),
+                after: Bytes::new(cut(&bits(OUTPUT_SIGNALS, 1), OUTPUT_SIGNALS.len())),
+            })
+            .emit(data),
+            (JournalKind::FaultLocation, false) => {
+                let location = (!number.is_multiple_of(5)).then(|| Location {
+                    phases: Phases::from_code(1 + (number % 4) as u8),
+                    distance: Quantity::new((number % 200) as f32 / 4.0),
+                    section: 1 + (number % 3) as u16,
+                });
+                Detail::FaultLocation(FaultLocation {
+                    status: location.is_some().into(),
+                    location,
+                })
+                .emit(data)
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The bits of `pattern` for these slots, with those of the unused ones set.
+fn bits(ids: impl IntoIterator<Item = u16>, pattern: u64) -> [u8; 8] {
+    let slots = ids.into_iter().zip(0..u64::BITS);
+    slots
+        .fold(0, |bits, (id, slot)| {
+            bits | (pattern | u64::from(id == UNUSED) << slot) & 1 << slot
+        })
+        .to_le_bytes()
+}
+
+/// As much of `bits` as a record has for so many slots.
+fn cut(bits: &[u8], slots: usize) -> &[u8] {
+    bits.get(..slots / 8 + 1).unwrap_or_default()
+}
+
+fn write_events(number: u64, is_brief: bool, data: &mut Writer<'_>) -> Result<(), BuildError> {
+    // Two slots apart, so that at least one of them is in use.
+    let fired = 0b101 << (number % 22);
+    data.bytes(cut(
+        &bits(EVENTS.iter().map(|event| event.id), fired),
+        EVENTS.len(),
+    ))?;
+    if is_brief {
+        return Ok(());
+    }
+    for ids in [&INPUTS[..], &OUTPUTS, &INPUT_SIGNALS, &OUTPUT_SIGNALS] {
+        data.bytes(cut(&bits(ids.iter().copied(), number), ids.len()))?;
+    }
+    let current = 300.0 + (number % 100) as f32;
+    for value in [current, current + 0.5, current - 0.5, -1.0, 50.0] {
+        data.be(value)?;
+    }
+    data.be(number as u32)?;
+    data.be((number / 2) as u32)
+}
+
+fn write_message(number: u64, data: &mut Writer<'_>) -> Result<(), BuildError> {
+    let text = match number % 3 {
+        0 => "Power on",
+        1 => "Clock synchronised",
+        _ => "Self-test passed at 25 °C",
+    };
+    let end = data.len() + 3 + TEXT_LEN;
+    Detail::Message(LogMessage {
+        scada_access: AccessLevel::ScadaControl,
+        kiwi_access: AccessLevel::ProtectionEngineer,
+        panel_access: AccessLevel::Full,
+        text: text.into(),
+    })
+    .emit(data)?;
+    data.pad_to(end)
+}
