@@ -4,9 +4,10 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use common_wire::modbus::{Frame, Reply, function};
 
 use crate::input::{self, hex};
-use crate::output::Output;
+use crate::output::{Field, Output, field};
 
 /// Where the bytes to decode come from.
 #[derive(clap::Args)]
@@ -49,4 +50,28 @@ impl Source {
             .transpose()
             .context("--request")
     }
+}
+
+/// Fails unless a reply repeats a number of its request.
+pub fn same(what: &str, asked: u16, found: u16) -> Result<()> {
+    ensure!(
+        asked == found,
+        "the reply has {what} {found}, but the request has {asked}"
+    );
+    Ok(())
+}
+
+/// The `reply` that a Modbus frame is, if it is an exception.
+pub fn exception(frame: &Frame<'_>) -> Result<Option<Field>> {
+    let function = frame.function & !function::EXCEPTION;
+    let explain = |exception| {
+        field(
+            "reply",
+            &Reply::Exception {
+                function,
+                exception,
+            },
+        )
+    };
+    frame.exception()?.map(explain).transpose()
 }

@@ -2,6 +2,7 @@
 //!
 //! [`input`], [`output`] and `link` serve every protocol; each protocol has a module that calls its crate.
 
+mod altey;
 mod decode;
 mod dsbp;
 pub mod input;
@@ -18,7 +19,7 @@ use clap::{Parser, Subcommand};
 
 use output::{Format, Output};
 
-/// Decodes, reads and simulates utility meters and data loggers
+/// Decodes, reads and simulates utility meters, data loggers and protection relays
 #[derive(Parser)]
 #[command(name = "meterwire", version)]
 struct Arguments {
@@ -49,6 +50,8 @@ enum Command {
     Dsbp(dsbp::Arguments),
     /// Talk to a TMK-N100 heat calculator
     Tmk(tmk::Arguments),
+    /// Talk to an Altey protection relay
+    Altey(altey::Arguments),
     /// Answer as a device does, on TCP or a serial port
     #[command(
         subcommand,
@@ -66,6 +69,8 @@ enum Protocol {
     Dsbp(dsbp::decode::Arguments),
     /// TMK-N100 heat calculators: Modbus RTU frames and GPRS packets
     Tmk(tmk::decode::Arguments),
+    /// Altey protection relays: Modbus RTU frames, with function 65
+    Altey(altey::decode::Arguments),
 }
 
 #[derive(Subcommand)]
@@ -74,6 +79,8 @@ enum Simulator {
     Dsbp(dsbp::simulate::Arguments),
     /// A TMK-N100 heat calculator with archives and a journal
     Tmk(tmk::simulate::Arguments),
+    /// An Altey protection relay with settings, journals and oscillograms
+    Altey(altey::simulate::Arguments),
 }
 
 /// Runs the program with the process's arguments.
@@ -102,15 +109,23 @@ fn dispatch(arguments: Arguments, output: &mut Output) -> Result<()> {
         Command::Demo | Command::Decode(_) if arguments.csv => Err(usage::error(
             "frames are no table: use --json instead of --csv",
         )),
-        Command::Demo => [teleofis::demo::run, dsbp::demo::run, tmk::demo::run]
-            .iter()
-            .try_for_each(|demo| demo(output)),
+        Command::Demo => [
+            teleofis::demo::run,
+            dsbp::demo::run,
+            tmk::demo::run,
+            altey::demo::run,
+        ]
+        .iter()
+        .try_for_each(|demo| demo(output)),
         Command::Decode(Protocol::Dsbp(arguments)) => dsbp::decode::run(&arguments, output),
         Command::Dsbp(arguments) => dsbp::run(&arguments, output),
         Command::Simulate(Simulator::Dsbp(arguments)) => dsbp::simulate::run(&arguments, output),
         Command::Decode(Protocol::Tmk(arguments)) => tmk::decode::run(&arguments, output),
         Command::Tmk(arguments) => tmk::run(&arguments, output),
         Command::Simulate(Simulator::Tmk(arguments)) => tmk::simulate::run(&arguments, output),
+        Command::Decode(Protocol::Altey(arguments)) => altey::decode::run(&arguments, output),
+        Command::Altey(arguments) => altey::run(&arguments, output),
+        Command::Simulate(Simulator::Altey(arguments)) => altey::simulate::run(&arguments, output),
         Command::Decode(Protocol::Teleofis(arguments)) => teleofis::decode::run(&arguments, output),
     }
 }

@@ -10,6 +10,24 @@ pub fn integer<T: TryFrom<u64>>(text: &str) -> Option<T> {
     number.try_into().ok().filter(|_| !digits.starts_with('+'))
 }
 
+/// Like [`integer`], as a parser of arguments.
+pub fn number<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
+    integer(text).ok_or("expected a whole number within range, such as 12 or 0x1F")
+}
+
+/// A number's digits, and how many of them stand after the point: 4.51 is 451 and 2.
+pub fn exact(text: &str) -> Result<(i64, u8)> {
+    const TOO_LONG: &str = "the number has too many digits";
+    let text = text.trim();
+    let fraction = text.split_once('.').map_or("", |(_, fraction)| fraction);
+    let decimals = i8::try_from(fraction.trim_end_matches('0').len()).context(TOO_LONG)?;
+    let digits = decimal(text, -decimals)?
+        .try_into()
+        .ok()
+        .context(TOO_LONG)?;
+    Ok((digits, decimals.unsigned_abs()))
+}
+
 /// Reads a time that the wire can carry.
 pub fn time(text: &str) -> Result<LocalTime> {
     let time: LocalTime = text.parse()?;

@@ -5,6 +5,7 @@
 
 pub mod csv;
 mod escape;
+mod file;
 pub mod json;
 mod serializer;
 mod table;
@@ -19,8 +20,9 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use serde::Serialize;
 
+pub use file::NewFile;
 pub use table::{Column, Table, progress_bar, show_progress};
-pub use tree::{Field, Node, field};
+pub use tree::{Field, Node, field, group};
 pub use values::{value_columns, value_row};
 
 /// How results are printed.

@@ -33,6 +33,11 @@ pub fn field(name: &str, value: &impl Serialize) -> anyhow::Result<Field> {
     Ok((name.into(), Node::of(value)?))
 }
 
+/// The [`Field`] `name`, holding `fields`.
+pub fn group(name: &str, fields: Vec<Field>) -> Field {
+    (name.into(), Node::Struct("", fields))
+}
+
 impl Node {
     /// Calls `edit` on the fields of each outermost struct of the type `type_name`, in order.
     pub fn edit_structs(&mut self, type_name: &str, edit: &mut impl FnMut(&mut Vec<Field>)) {

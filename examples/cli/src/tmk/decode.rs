@@ -1,14 +1,14 @@
 //! `meterwire decode tmk`.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use tmk_n100::catalog::RegisterInfo;
 use tmk_n100::gprs::Packet;
 use tmk_n100::message::{Reply, Request, WriteRegister};
 use tmk_n100::modbus::{self, Table, function};
 use tmk_n100::{Bytes, Frame};
 
-use crate::decode::Source;
-use crate::output::{Field, Node, Output, field};
+use crate::decode::{Source, exception, same};
+use crate::output::{Field, Node, Output, field, group};
 
 const HIDDEN: &str = "<hidden>";
 
@@ -73,29 +73,10 @@ fn frame(bytes: &[u8], request: Option<&[u8]>, output: &Output) -> Result<Vec<Fi
     Ok(fields)
 }
 
-fn same(what: &str, asked: u16, found: u16) -> Result<()> {
-    ensure!(
-        asked == found,
-        "the reply has {what} {found}, but the request has {asked}"
-    );
-    Ok(())
-}
-
-fn group(name: &str, fields: Vec<Field>) -> Field {
-    (name.into(), Node::Struct("", fields))
-}
-
 /// A request or an exception; failing that, whatever can be told without the request.
 fn alone(frame: &Frame<'_>, output: &Output) -> Result<Field> {
-    if let Some(exception) = frame.exception()? {
-        let function = frame.function & !function::EXCEPTION;
-        return field(
-            "reply",
-            &modbus::Reply::Exception {
-                function,
-                exception,
-            },
-        );
+    if let Some(reply) = exception(frame)? {
+        return Ok(reply);
     }
     let error = match Request::parse(frame) {
         Ok(request) => return explain_request(&request),

@@ -1,0 +1,33 @@
+//! `meterwire simulate altey`.
+
+use altey_modbus::sim;
+use anyhow::Result;
+
+use super::{Address, Widths};
+use crate::link;
+use crate::output::Output;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The relay's address, from 1 to 255
+    #[arg(long, value_name = "N", default_value = "1")]
+    address: Address,
+
+    #[command(flatten)]
+    widths: Widths,
+
+    #[command(flatten)]
+    place: link::simulate::Arguments,
+}
+
+pub fn run(
+    Arguments {
+        address,
+        widths,
+        place,
+    }: &Arguments,
+    output: &Output,
+) -> Result<()> {
+    let relay = sim::relay(address.0).with_layout(widths.layout);
+    place.serve(relay, output)
+}
