@@ -52,8 +52,11 @@
 
 pub mod catalog;
 pub mod client;
+pub mod device;
 pub mod frame;
 pub mod message;
+#[cfg(feature = "sim")]
+pub mod sim;
 
 #[cfg(feature = "async")]
 pub use client::AsyncClient;
@@ -61,7 +64,8 @@ pub use client::{Client, Error};
 pub use common_wire::link::{Config, Link};
 pub use common_wire::modbus::Exception;
 pub use common_wire::{
-    Be, BuildError, Bytes, Emit, LocalTime, ParseError, Quantity, Scalar, Seq, Text, Writer, link, modbus, unit,
+    Be, BuildError, Bytes, Emit, LocalTime, ParseError, Quantity, Scalar, Seq, Text, Writer, link,
+    modbus, unit,
 };
 pub use frame::{Frame, MAX_FRAME_LEN};
 pub use message::{Layout, Refusal};

@@ -230,3 +230,25 @@ macro_rules! present_setting {
         }
     };
 }
+
+/// Implements `Scalar` for a struct around one unsigned integer.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! scalar_newtype {
+    ($type:ident($raw:ty), $meaning:ident) => {
+        impl $crate::Scalar for $type {
+            const FORMAT: $crate::Format =
+                $crate::Format::new(size_of::<$raw>(), $crate::Meaning::$meaning);
+
+            #[inline]
+            fn from_bits(bits: u64) -> Self {
+                Self(bits as $raw)
+            }
+
+            #[inline]
+            fn to_bits(self) -> u64 {
+                self.0.into()
+            }
+        }
+    };
+}

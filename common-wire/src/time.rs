@@ -3,7 +3,7 @@
 use core::fmt;
 use core::str::FromStr;
 
-use crate::{BuildError, Format, Meaning, Scalar};
+use crate::BuildError;
 
 const SECONDS_A_DAY: u32 = 86_400;
 /// Days from 0000-03-01 to 1970-01-01. Years that start in March end with their leap day.
@@ -221,19 +221,7 @@ impl UtcTime {
     }
 }
 
-impl Scalar for UtcTime {
-    const FORMAT: Format = Format::new(4, Meaning::Utc);
-
-    #[inline]
-    fn from_bits(bits: u64) -> Self {
-        Self(bits as u32)
-    }
-
-    #[inline]
-    fn to_bits(self) -> u64 {
-        self.0.into()
-    }
-}
+crate::scalar_newtype!(UtcTime(u32), Utc);
 
 impl fmt::Display for UtcTime {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use common_wire::{Format, LocalTime, Meaning, Scalar};
+use common_wire::LocalTime;
 
 macro_rules! times {
     ($($(#[$doc:meta])* $name:ident;)*) => {$(
@@ -11,19 +11,7 @@ macro_rules! times {
         #[cfg_attr(feature = "defmt", derive(defmt::Format))]
         pub struct $name(pub u64);
 
-        impl Scalar for $name {
-            const FORMAT: Format = Format::new(8, Meaning::Unsigned);
-
-            #[inline]
-            fn from_bits(bits: u64) -> Self {
-                Self(bits)
-            }
-
-            #[inline]
-            fn to_bits(self) -> u64 {
-                self.0
-            }
-        }
+        common_wire::scalar_newtype!($name(u64), Unsigned);
 
         impl fmt::Debug for $name {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -71,6 +71,8 @@ pub struct Journal<'d> {
     newest: Option<u64>,
     /// The length of a record; for brief ones, known only once some have come.
     record_len: usize,
+    /// Whether the last reply had only records that had been seen.
+    is_stalled: bool,
     progress: Progress,
     page: Page,
 }
@@ -101,6 +103,7 @@ impl<'d> Journal<'d> {
             },
             newest: None,
             record_len: 0,
+            is_stalled: false,
             progress: Progress { done: 0, total: 0 },
             page: Page::EMPTY,
         }
@@ -126,6 +129,9 @@ impl<'d> Journal<'d> {
             .saturating_sub(self.query.skip)
             .min(self.query.limit);
         self.newest = Some(info.last_number).filter(|&newest| self.query.after < Some(newest));
+        if self.newest.is_none() {
+            self.progress.total = 0;
+        }
         self.record_len = info.record_size.raw() as usize;
         self.info = Some(info);
         Ok(())
@@ -165,13 +171,17 @@ impl<'d> Journal<'d> {
                 .into());
             } else if Some(number) <= self.query.after {
                 newest = None;
-                self.progress.total = self.progress.done + fresh as u32;
+                self.progress.total = self
+                    .progress
+                    .total
+                    .min(self.progress.done.saturating_add(fresh as u32));
                 break;
             } else {
                 (fresh, newest) = (fresh + 1, number.checked_sub(1));
             }
         }
-        (self.newest, self.record_len) = (newest, len);
+        let fresh = fresh.min(self.progress.total.saturating_sub(self.progress.done) as usize);
+        (self.newest, self.record_len, self.is_stalled) = (newest, len, fresh == 0);
         self.request.index = self.request.index.saturating_add(count as u32);
         self.page = Page::new(Records::HEADER_LEN + seen * len, fresh);
         Ok(())
@@ -204,7 +214,9 @@ impl Procedure for Journal<'_> {
                     .checked_div(self.record_len)
                     .unwrap_or(1)
                     .max(1);
-                self.request.count = left.min(held).min(fits as u32);
+                // The last few records can move on as fast as they are asked for, so then ask for more.
+                let wanted = if self.is_stalled { u32::MAX } else { left };
+                self.request.count = wanted.min(held).min(fits as u32);
                 self.request.request(data)
             }
         };
@@ -215,6 +227,11 @@ impl Procedure for Journal<'_> {
         match (self.info, self.descriptor_len) {
             (None, _) => self.take_info(data?),
             (_, None) => self.take_descriptor(data?),
+            // A relay may refuse a request that reaches past its oldest record.
+            _ if self.is_stalled && matches!(data, Err(Fault::Refused(_))) => {
+                self.is_stalled = false;
+                Ok(())
+            }
             (Some(info), _) => self.take_records(data?, info),
         }
     }

@@ -4,7 +4,7 @@ use super::*;
 use crate::catalog::Unit;
 
 /// The id of a slot that is not used.
-pub(super) const UNUSED: u16 = 0xFFFF;
+pub const UNUSED: u16 = 0xFFFF;
 
 const NAME_LEN: usize = 100;
 

@@ -3,7 +3,6 @@
 use common_wire::Quantity;
 use common_wire::unit::Kilometre;
 
-use super::descriptor::UNUSED;
 use super::*;
 use crate::catalog::{AccessLevel, JournalKind, Phases, Source, Timestamp};
 

@@ -1,6 +1,6 @@
 //! A frame's data to typed requests and replies, and back.
 //!
-//! Each subfunction has a struct, which is an [`Operation`](crate::link::Operation) that a client
+//! Each subfunction has a struct, which is an [`Operation`] that a client
 //! can send. [`Request`] and [`Reply`] hold any of them, for devices and tools.
 
 /// Declares operations whose request and reply both have a fixed layout. A row may end with a
@@ -72,6 +72,7 @@ pub use clock::{
     Clock, DaylightSaving, Moment, ReadDaylightSaving, ReadTime, WriteDaylightSaving, WriteTime,
 };
 pub use control::{Control, PortConfig, ReadPort};
+pub use descriptor::UNUSED;
 pub use descriptor::{
     AlarmDescriptor, AnalogSlot, EventDescriptor, EventName, Ids, ReadAlarmDescriptor,
     ReadEventDescriptor,

@@ -9,7 +9,6 @@ use crate::catalog::{AccessLevel, JournalKind, Phases, ReplyCode, Source, Timest
 use crate::message::*;
 
 const CAPACITY: usize = 300;
-const UNUSED: u16 = 0xFFFF;
 const TEXT_LEN: usize = 61;
 
 /// Each journal, and how many rounds of the history pass between its records.

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use common_wire::{Format, LocalTime, Meaning, Scalar, UtcTime};
+use common_wire::{LocalTime, UtcTime};
 
 /// Seconds since 1970 on a device's clock.
 ///
@@ -25,19 +25,7 @@ impl DeviceTime {
     }
 }
 
-impl Scalar for DeviceTime {
-    const FORMAT: Format = Format::new(4, Meaning::Unsigned);
-
-    #[inline]
-    fn from_bits(bits: u64) -> Self {
-        Self(bits as u32)
-    }
-
-    #[inline]
-    fn to_bits(self) -> u64 {
-        self.0.into()
-    }
-}
+common_wire::scalar_newtype!(DeviceTime(u32), Unsigned);
 
 impl fmt::Display for DeviceTime {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
