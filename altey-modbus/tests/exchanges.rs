@@ -20,8 +20,11 @@ fn scripted(steps: &[Step<'static>]) -> Scripted {
     Script::link(Box::leak(Box::default()), steps.to_vec().leak())
 }
 
+/// A subfunction, its request's data and its reply's.
+type Row<'a> = (u8, &'a [u8], &'a [u8]);
+
 /// A request and its reply for each row, numbered from 1.
-fn dialogue(rows: &[(u8, &[u8], &[u8])]) -> Vec<Step<'static>> {
+fn dialogue(rows: &[Row<'_>]) -> Vec<Step<'static>> {
     (1..)
         .zip(rows)
         .flat_map(|(number, &(code, request, reply))| {

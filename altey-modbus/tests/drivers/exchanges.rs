@@ -202,13 +202,13 @@ fn a_long_command_goes_as_the_appendix_shows() {
 fn a_long_reply_is_fetched_and_its_buffer_released_whatever_happens() {
     let data: Vec<u8> = (0..300u32).map(|n| n as u8).collect();
     let (start, rest) = ([&[0], &data[..248]].concat(), [&[0], &data[248..]].concat());
-    let (ask, size, release): ((_, &[u8], &[u8]), _, (_, &[u8], &[u8])) = (
+    let (ask, size, release): (Row<'_>, Row<'_>, Row<'_>) = (
         (99, &[], &[0x80]),
         (240, &[][..], &hex!("00 0000012c")[..]),
         (242, &[], &[0]),
     );
     let first = &hex!("00000000 000000f8")[..];
-    let fetch = |rows: &[(u8, &[u8], &[u8])], available| {
+    let fetch = |rows: &[Row<'_>], available| {
         let mut relay = Client::new(scripted(&dialogue(rows)), 1, vec![0; available]);
         let result = wait(relay.request(Raw {
             subfunction: 99,
