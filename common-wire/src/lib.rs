@@ -71,4 +71,6 @@ pub use writer::Writer;
 pub mod __private {
     pub use crate::macros::lowercase;
     pub use bitflags;
+    #[cfg(feature = "async")]
+    pub use embassy_futures::yield_now;
 }

@@ -6,6 +6,11 @@
 //! | [`frame`] | Bytes to checked bodies and back: stuffing, encryption, the CRC |
 //! | [`message`] | Bodies to typed records and back |
 //! | [`catalog`] | Parameters, event data, codes, and what an input's value means |
+//! | [`server`] | The server's side of a connection, without I/O |
+//! | [`firmware`] | Updating a logger's firmware |
+//! | [`channel`] | A logger's serial port, as an `embedded-io` port |
+//! | [`device`] | The logger's side, over storage that the firmware owns |
+//! | `sim` | A logger in memory, with the `sim` feature |
 //!
 //! Nothing here has met real hardware: it follows the specification and its worked examples.
 //!
@@ -50,13 +55,17 @@
 )]
 
 pub mod catalog;
+pub mod channel;
+pub mod firmware;
 pub mod frame;
 pub mod message;
+pub mod server;
 
+pub use common_wire::link::{self, Instant, Link};
 pub use common_crypto::{Key, KeyError};
 pub use common_wire::{
     BuildError, Bytes, Codec, Format, List, LocalTime, Meaning, Number, ParseError, Quantity,
     Range, Scalar, Secret, Text, UtcTime, access, unit,
 };
-pub use frame::{Decoder, FrameError, Imei, MAX_FRAME_LEN};
+pub use frame::{Decoder, FrameError, Imei, MAX_FRAME_LEN, ReceiveError};
 pub use message::{Builder, Record};

@@ -48,6 +48,11 @@ impl<P, C> Link<P, C> {
         &mut self.port
     }
 
+    /// The clock.
+    pub fn clock(&mut self) -> &mut C {
+        &mut self.clock
+    }
+
     /// Gives back the port and the clock.
     pub fn release(self) -> (P, C) {
         (self.port, self.clock)

@@ -167,3 +167,15 @@ impl<E: fmt::Debug + fmt::Display, R: fmt::Debug + fmt::Display> core::error::Er
     for Error<E, R>
 {
 }
+
+/// So that a link can itself carry a port, as a data logger's channel does.
+impl<E: embedded_io::Error, R: fmt::Debug + fmt::Display> embedded_io::Error for Error<E, R> {
+    fn kind(&self) -> embedded_io::ErrorKind {
+        match self {
+            // A link above takes a port's timeout for silence, which this is not.
+            Self::Port(error) if error.kind() != embedded_io::ErrorKind::TimedOut => error.kind(),
+            Self::Closed => embedded_io::ErrorKind::ConnectionReset,
+            _ => embedded_io::ErrorKind::Other,
+        }
+    }
+}

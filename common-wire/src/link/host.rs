@@ -46,6 +46,12 @@ impl<T: io::Write> embedded_io::Write for StdPort<T> {
     }
 }
 
+impl<T: io::Seek> embedded_io::Seek for StdPort<T> {
+    fn seek(&mut self, position: embedded_io::SeekFrom) -> io::Result<u64> {
+        self.0.seek(position.into())
+    }
+}
+
 /// The operating system's monotonic clock.
 #[derive(Clone, Copy, Debug)]
 pub struct StdClock(std::time::Instant);

@@ -6,7 +6,7 @@ use common_crypto::xtea::{self, BLOCK_LEN};
 use common_crypto::{Crc16Ccitt, Key};
 use common_wire::{BuildError, ParseError, Writer};
 
-use super::{CRC_LEN, FrameError, Imei, stuffing};
+use super::{CRC_LEN, FrameError, Imei, ReceiveError, stuffing};
 use crate::message::Records;
 
 /// The unstuffed contents of one frame, in the decoder's buffer.
@@ -43,6 +43,17 @@ impl<'a> Frame<'a> {
         Body::check(body.as_flattened(), |expected, found| {
             FrameError::KeyOrChecksum { expected, found }
         })
+    }
+
+    /// The records of a network frame, which must be that of the logger with this IMEI and key.
+    pub fn open(self, imei: Imei, key: &Key) -> Result<Records<'a>, ReceiveError> {
+        if self.imei() != imei {
+            return Err(ReceiveError::OtherImei {
+                expected: imei,
+                found: self.imei(),
+            });
+        }
+        Ok(self.decrypt(key)?.records()?)
     }
 
     /// Checks the CRC of a USB frame, which has neither IMEI nor encryption.

@@ -2,6 +2,10 @@
 
 use core::fmt;
 
+use common_wire::ParseError;
+
+use super::Imei;
+
 /// A frame is damaged, or was not made with the key at hand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -79,3 +83,48 @@ impl fmt::Display for FrameError {
 }
 
 impl core::error::Error for FrameError {}
+
+/// One end of a connection refuses a frame. Nothing in it has been acted on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ReceiveError {
+    /// The frame is another logger's.
+    OtherImei {
+        /// The connection's IMEI.
+        expected: Imei,
+        /// The frame's.
+        found: Imei,
+    },
+    /// It is damaged, or the key is wrong.
+    Frame(FrameError),
+    /// A record in it is malformed.
+    Malformed(ParseError),
+}
+
+impl From<FrameError> for ReceiveError {
+    fn from(error: FrameError) -> Self {
+        Self::Frame(error)
+    }
+}
+
+impl From<ParseError> for ReceiveError {
+    fn from(error: ParseError) -> Self {
+        Self::Malformed(error)
+    }
+}
+
+impl fmt::Display for ReceiveError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::OtherImei { expected, found } => write!(
+                f,
+                "a frame has IMEI {found} on the connection of {expected}"
+            ),
+            Self::Frame(error) => error.fmt(f),
+            Self::Malformed(error) => write!(f, "malformed record: {error}"),
+        }
+    }
+}
+
+impl core::error::Error for ReceiveError {}

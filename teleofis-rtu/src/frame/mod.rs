@@ -12,7 +12,7 @@ mod stuffing;
 
 pub use body::{Body, Frame};
 pub use decoder::Decoder;
-pub use error::FrameError;
+pub use error::{FrameError, ReceiveError};
 pub use imei::Imei;
 
 pub(crate) use body::seal;

@@ -53,19 +53,21 @@ impl super::Timer for &VirtualClock {
 }
 
 /// Makes a port of a type with a `clock`, and with `run` (is a read due?), `deliver` and `accept`.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! virtual_port {
     ([$($generics:tt)*] $type:ty, $error:ty) => {
-        impl<$($generics)*> embedded_io::ErrorType for $type {
+        impl<$($generics)*> $crate::link::embedded_io::ErrorType for $type {
             type Error = $error;
         }
 
-        impl<$($generics)*> embedded_io::ReadReady for $type {
+        impl<$($generics)*> $crate::link::embedded_io::ReadReady for $type {
             fn read_ready(&mut self) -> Result<bool, $error> {
                 Ok(self.run())
             }
         }
 
-        impl<$($generics)*> embedded_io::Read for $type {
+        impl<$($generics)*> $crate::link::embedded_io::Read for $type {
             /// Blocks until a byte comes, which may be never: ask `read_ready` first.
             fn read(&mut self, buffer: &mut [u8]) -> Result<usize, $error> {
                 while !self.run() {
@@ -75,7 +77,7 @@ macro_rules! virtual_port {
             }
         }
 
-        impl<$($generics)*> embedded_io::Write for $type {
+        impl<$($generics)*> $crate::link::embedded_io::Write for $type {
             fn write(&mut self, bytes: &[u8]) -> Result<usize, $error> {
                 self.accept(bytes)
             }
@@ -86,17 +88,17 @@ macro_rules! virtual_port {
         }
 
         #[cfg(feature = "async")]
-        impl<$($generics)*> embedded_io_async::Read for $type {
+        impl<$($generics)*> $crate::link::embedded_io_async::Read for $type {
             async fn read(&mut self, buffer: &mut [u8]) -> Result<usize, $error> {
                 while !self.run() {
-                    embassy_futures::yield_now().await;
+                    $crate::__private::yield_now().await;
                 }
                 self.deliver(buffer)
             }
         }
 
         #[cfg(feature = "async")]
-        impl<$($generics)*> embedded_io_async::Write for $type {
+        impl<$($generics)*> $crate::link::embedded_io_async::Write for $type {
             async fn write(&mut self, bytes: &[u8]) -> Result<usize, $error> {
                 self.accept(bytes)
             }
@@ -107,5 +109,3 @@ macro_rules! virtual_port {
         }
     };
 }
-
-use virtual_port;

@@ -2,7 +2,7 @@
 
 use embedded_io::ErrorKind;
 
-use super::{VirtualClock, virtual_port};
+use super::VirtualClock;
 use crate::link::{Instant, Link};
 
 /// One step of a [`Script`].
@@ -102,4 +102,4 @@ impl<'a> Script<'a> {
     }
 }
 
-virtual_port!([] Script<'_>, ErrorKind);
+crate::virtual_port!([] Script<'_>, ErrorKind);

@@ -3,7 +3,7 @@
 use core::convert::Infallible;
 use core::fmt;
 
-use super::{VirtualClock, virtual_port};
+use super::VirtualClock;
 use crate::link::{Action, Config, Device, Instant, Line, Link, Machine, Responder};
 
 /// What goes wrong on a [`Wire`]. The default is nothing.
@@ -220,4 +220,4 @@ impl<D: Device> fmt::Debug for Wire<'_, D> {
     }
 }
 
-virtual_port!([D: Device] Wire<'_, D>, Infallible);
+crate::virtual_port!([D: Device] Wire<'_, D>, Infallible);
