@@ -56,10 +56,13 @@
 
 pub mod catalog;
 pub mod channel;
+pub mod device;
 pub mod firmware;
 pub mod frame;
 pub mod message;
 pub mod server;
+#[cfg(feature = "sim")]
+pub mod sim;
 
 pub use common_wire::link::{self, Instant, Link};
 pub use common_crypto::{Key, KeyError};
