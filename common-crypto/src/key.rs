@@ -38,6 +38,12 @@ impl Key {
         ])
     }
 
+    /// The key's bytes. This copy is the caller's to hide and to wipe.
+    pub fn expose(&self) -> [u8; 16] {
+        let words = self.0.map(u32::to_le_bytes);
+        words.as_flattened().try_into().unwrap_or_default()
+    }
+
     /// Returns the word that the two low bits of `selector` choose.
     #[inline(always)]
     #[expect(clippy::indexing_slicing, reason = "the mask keeps it in bounds")]

@@ -214,6 +214,12 @@ impl<R: Read + Seek> Updater<R> {
         };
         let next = match self.state {
             _ if number == param::FIRMWARE_BLOCK.number() => return Ok(()),
+            // A late copy of an earlier answer would have much of the image sent anew. What looks
+            // like one is believed only when the question has been asked again.
+            State::AskStart if self.tries == 1 && position()? < self.confirmed => return Ok(()),
+            State::AskLen { start } if self.tries == 1 && position()? > size - start => {
+                return Ok(());
+            }
             State::AskStart => State::AskLen { start: position()? },
             State::AskLen { start } => self.gap(start, position()?)?,
             _ => State::Done { is_confirmed: true },

@@ -64,8 +64,8 @@ pub mod server;
 #[cfg(feature = "sim")]
 pub mod sim;
 
-pub use common_wire::link::{self, Instant, Link};
 pub use common_crypto::{Key, KeyError};
+pub use common_wire::link::{self, Instant, Link};
 pub use common_wire::{
     BuildError, Bytes, Codec, Format, List, LocalTime, Meaning, Number, ParseError, Quantity,
     Range, Scalar, Secret, Text, UtcTime, access, unit,

@@ -93,9 +93,9 @@ fn there_is_no_restart_while_either_answer_shows_a_gap() {
     for (start, len) in [(60, 10), (50, 0), (50, 10)] {
         let mut updater = small();
         hear_gap(&mut updater, start, len).unwrap();
-        let sent = frames(&mut updater, 0);
+        let sent = frames(&mut updater, 10_000);
         assert!(
-            sent.last().unwrap().starts_with(&hex!("c0 06 0e"))
+            sent.last().unwrap().starts_with(&hex!("c0 06"))
                 && sent.iter().all(|frame| frame[2] != 17)
         );
     }

@@ -36,7 +36,7 @@ const ERASE_ARCHIVE: u16 = param::ERASE_ARCHIVE.number();
 /// A [`Storage`] in memory, with the firmware area `F` and the serial port `P`.
 ///
 /// It answers for the whole catalog. Of the commands that act on hardware it runs 34 and 112, and
-/// merely accepts the rest. The key can be read only once it has been written over USB.
+/// merely accepts the rest.
 #[derive(Clone)]
 pub struct Memory<F = [u8; 0], P = NoPort, const GAPS: usize = 0> {
     state: State,
@@ -48,7 +48,6 @@ pub struct Memory<F = [u8; 0], P = NoPort, const GAPS: usize = 0> {
 struct State {
     imei: Imei,
     key: Key,
-    is_key_written: bool,
     form: Form,
     time: u32,
     /// When the second that `time` shows began.
@@ -65,7 +64,6 @@ impl Memory {
         let state = State {
             imei,
             key,
-            is_key_written: false,
             form: Form::Plain,
             time: START_TIME,
             second_began: None,
@@ -237,7 +235,7 @@ impl<F: AsMut<[u8]>, P: Read + ReadReady + Write, const GAPS: usize> Storage
         match (number, self.flash.installed) {
             (TIME, _) => writer.le(self.state.time),
             (COUNTERS, _) => Counters::emit(Counters(self.counters()), &mut writer),
-            (KEY, _) if !self.state.is_key_written => return Err(ResultCode::Failed),
+            (KEY, _) => writer.bytes(&self.state.key.expose()),
             (IMEI, _) => {
                 let mut digits = heapless::String::<20>::new();
                 _ = fmt::write(&mut digits, format_args!("{}", self.state.imei));
@@ -264,7 +262,6 @@ impl<F: AsMut<[u8]>, P: Read + ReadReady + Write, const GAPS: usize> Storage
             COUNTERS => self.set_counters(Counters::parse(value).map_err(malformed)?.0),
             KEY => {
                 self.state.key = Key::new(value.try_into().map_err(|_| ResultCode::BadFormat)?);
-                self.state.is_key_written = true;
             }
             RESET_SETTINGS | ERASE_ARCHIVE => {
                 self.state
