@@ -1,6 +1,7 @@
 //! What people hand to the program: files or standard input, as text, and hex within that text.
 
 pub mod hex;
+pub mod keys;
 pub mod text;
 pub mod value;
 
