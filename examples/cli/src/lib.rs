@@ -46,6 +46,9 @@ enum Command {
         subcommand_help_heading = "Protocols"
     )]
     Decode(Protocol),
+    /// Serve or update TELEOFIS RTU data loggers
+    #[command(subcommand)]
+    Teleofis(teleofis::Command),
     /// Talk to a Decast water or heat meter
     Dsbp(dsbp::Arguments),
     /// Talk to a TMK-N100 heat calculator
@@ -75,6 +78,8 @@ enum Protocol {
 
 #[derive(Subcommand)]
 enum Simulator {
+    /// TELEOFIS RTU data loggers that call a server, or one on USB
+    Teleofis(teleofis::simulate::Arguments),
     /// A Decast meter with archives and journals
     Dsbp(dsbp::simulate::Arguments),
     /// A TMK-N100 heat calculator with archives and a journal
@@ -118,6 +123,8 @@ fn dispatch(arguments: Arguments, output: &mut Output) -> Result<()> {
         .iter()
         .try_for_each(|demo| demo(output)),
         Command::Decode(Protocol::Dsbp(arguments)) => dsbp::decode::run(&arguments, output),
+        Command::Teleofis(command) => teleofis::run(&command, output),
+        Command::Simulate(Simulator::Teleofis(fleet)) => teleofis::simulate::run(&fleet, output),
         Command::Dsbp(arguments) => dsbp::run(&arguments, output),
         Command::Simulate(Simulator::Dsbp(arguments)) => dsbp::simulate::run(&arguments, output),
         Command::Decode(Protocol::Tmk(arguments)) => tmk::decode::run(&arguments, output),

@@ -1,6 +1,6 @@
 //! The line to a device, whatever its protocol: the LINK arguments, and the simulator's end.
 
-mod port;
+pub mod port;
 pub mod simulate;
 
 use std::fmt::Display;
