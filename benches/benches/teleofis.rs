@@ -1,10 +1,13 @@
 //! A whole telemetry frame (unstuff, decrypt, check, walk 48 parameters) beside the plain way: a
 //! byte loop, the `xtea` crate and `crc`'s default table.
+//!
+//! The plain way runs twice. `plain` hands the `xtea` crate all the blocks, and the compiler may
+//! vectorise that loop. `plain-each` calls it once a block, with vectorisation prevented.
 
 use std::hint::black_box;
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use meterwire_benches::{seeded_bytes, short_run};
+use meterwire_benches::{in_turn, seeded_bytes, short_run};
 use teleofis_rtu::{Builder, Decoder, Imei, Key, MAX_FRAME_LEN, Record};
 use xtea::Xtea;
 use xtea::cipher::{Array, BlockCipherDecrypt, KeyInit};
@@ -71,7 +74,7 @@ fn ours(decoder: &mut Decoder, key: [u8; 16], mut bytes: &[u8]) -> Option<u64> {
     }))
 }
 
-fn plain(contents: &mut Vec<u8>, key: [u8; 16], bytes: &[u8]) -> Option<u64> {
+fn plain<const EACH: bool>(contents: &mut Vec<u8>, key: [u8; 16], bytes: &[u8]) -> Option<u64> {
     contents.clear();
     let mut bytes = bytes.iter().skip(1);
     loop {
@@ -85,7 +88,15 @@ fn plain(contents: &mut Vec<u8>, key: [u8; 16], bytes: &[u8]) -> Option<u64> {
         }
     }
     let (imei, body) = contents.split_first_chunk_mut()?;
-    Xtea::new(&key.into()).decrypt_blocks(Array::cast_slice_from_core_mut(body.as_chunks_mut().0));
+    let cipher = Xtea::new(&key.into());
+    let blocks = Array::cast_slice_from_core_mut(body.as_chunks_mut().0);
+    if EACH {
+        for block in blocks {
+            cipher.decrypt_block(black_box(block));
+        }
+    } else {
+        cipher.decrypt_blocks(blocks);
+    }
     let (payload, crc) = body.split_last_chunk()?;
     if CCITT.checksum(payload) != u16::from_le_bytes(*crc) {
         return None;
@@ -102,26 +113,27 @@ fn plain(contents: &mut Vec<u8>, key: [u8; 16], bytes: &[u8]) -> Option<u64> {
 fn telemetry(criterion: &mut Criterion) {
     let (inputs, mut decoder, mut contents) = (inputs(), Decoder::new(), Vec::new());
     for (key, frame) in &inputs {
-        assert_eq!(
-            ours(&mut decoder, *key, frame).expect("decodes"),
-            plain(&mut contents, *key, frame).expect("decodes")
-        );
+        let sum = Some(ours(&mut decoder, *key, frame).expect("decodes"));
+        assert_eq!(sum, plain::<false>(&mut contents, *key, frame));
+        assert_eq!(sum, plain::<true>(&mut contents, *key, frame));
     }
-    let mut turns = inputs.iter().cycle();
-    let mut next = || black_box(turns.next().expect("a cycle"));
     let mut group = criterion.benchmark_group("teleofis-telemetry");
-    group.bench_function("meterwire", |bencher| {
-        bencher.iter(|| {
-            let (key, frame) = next();
-            ours(&mut decoder, *key, frame)
-        });
-    });
-    group.bench_function("plain", |bencher| {
-        bencher.iter(|| {
-            let (key, frame) = next();
-            plain(&mut contents, *key, frame)
-        });
-    });
+    group.bench_function(
+        "meterwire",
+        in_turn(&inputs, |(key, frame)| ours(&mut decoder, *key, frame)),
+    );
+    group.bench_function(
+        "plain",
+        in_turn(&inputs, |(key, frame)| {
+            plain::<false>(&mut contents, *key, frame)
+        }),
+    );
+    group.bench_function(
+        "plain-each",
+        in_turn(&inputs, |(key, frame)| {
+            plain::<true>(&mut contents, *key, frame)
+        }),
+    );
 }
 
 criterion_group!(name = benches; config = short_run(); targets = telemetry);
