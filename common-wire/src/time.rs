@@ -184,7 +184,8 @@ impl FromStr for LocalTime {
     fn from_str(text: &str) -> Result<Self, BuildError> {
         fn read(text: &str) -> Option<LocalTime> {
             let (date, time) = text.split_once(['T', ' ']).unwrap_or((text, "0"));
-            let (mut date, mut time) = (date.split('-'), time.split(':'));
+            // A bare `char` pattern would link panic code.
+            let (mut date, mut time) = (date.split(['-']), time.split([':']));
             let year = date.next().filter(|year| year.len() == 4)?.parse().ok()?;
             let day = LocalTime::date(year, date.next()?.parse().ok()?, date.next()?.parse().ok()?);
             let mut part = || time.next().unwrap_or("0").parse().ok();

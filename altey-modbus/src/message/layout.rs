@@ -38,8 +38,8 @@ macro_rules! layout {
             fn from_str(text: &str) -> Result<Self, BuildError> {
                 const FORM: BuildError = BuildError::Invalid(concat!("expected name=width, with one of the names", $(" ", stringify!($field)),*));
                 let mut layout = Self::DEFAULT;
-                for pair in text.split(',').filter(|pair| !pair.trim().is_empty()) {
-                    let (name, width) = pair.split_once('=').ok_or(FORM)?;
+                for pair in text.split([',']).filter(|pair| !pair.trim().is_empty()) {
+                    let (name, width) = pair.split_once(['=']).ok_or(FORM)?;
                     let (field, min) = match name.trim() {
                         $(stringify!($field) => (&mut layout.$field, $min),)*
                         _ => return Err(FORM),
@@ -97,30 +97,28 @@ pub(crate) fn field_max(width: u8) -> u32 {
         .map_or(u32::MAX, |limit| limit - 1)
 }
 
-pub(super) fn read_field(
-    reader: &mut Reader<'_>,
-    width: u8,
-    field: &'static str,
-) -> Result<u32, ParseError> {
-    u32::try_from(reader.bits_be(width.into(), field)?).map_err(|_| ParseError::Invalid {
-        field,
-        found: u32::MAX,
-    })
+/// The low 32 bits of a big-endian number of any width.
+pub(super) fn low_bits(bytes: &[u8]) -> u32 {
+    bytes.iter().fold(0, |bits, &byte| bits << 8 | u32::from(byte))
 }
 
-pub(super) fn write_field(
-    value: impl Into<u64>,
-    width: u8,
-    writer: &mut Writer<'_>,
-) -> Result<(), BuildError> {
-    let bytes = value.into().to_be_bytes();
-    match 8usize
-        .checked_sub(width.into())
-        .and_then(|unused| bytes.split_at_checked(unused))
-    {
-        Some((unused, used)) if unused.iter().all(|&byte| byte == 0) => writer.bytes(used),
-        _ => Err(BuildError::Invalid(
-            "a number does not fit the width that the layout gives it",
-        )),
+#[inline(never)]
+pub(super) fn read_field(reader: &mut Reader<'_>, width: u8, field: &'static str) -> Result<u32, ParseError> {
+    let bytes = reader.take(width.into(), field)?;
+    if bytes.iter().rev().skip(4).any(|&byte| byte != 0) {
+        return Err(ParseError::Invalid { field, found: u32::MAX });
     }
+    Ok(low_bits(bytes))
+}
+
+#[inline(never)]
+pub(super) fn write_field(mut value: u64, width: u8, writer: &mut Writer<'_>) -> Result<(), BuildError> {
+    for byte in writer.reserve(width.into())?.iter_mut().rev() {
+        (*byte, value) = (value as u8, value >> 8);
+    }
+    // A measuring writer has taken no byte.
+    if value != 0 && !writer.written().is_empty() {
+        return Err(BuildError::Invalid("a number does not fit the width that the layout gives it"));
+    }
+    Ok(())
 }

@@ -57,7 +57,7 @@ struct Seen {
 
 /// The last few packets, the newest last.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Receipts(heapless::Deque<Seen, MEMORY>);
+pub(super) struct Receipts(heapless::Vec<Seen, MEMORY>);
 
 impl Receipts {
     pub fn received(&mut self, receipt: Receipt) -> Repeat {
@@ -72,9 +72,12 @@ impl Receipts {
         // An acknowledgement has only the number, so that of an older packet would now drop this one.
         self.0.retain(|seen| seen.receipt.packet != receipt.packet);
         if self.0.is_full() {
-            self.0.pop_front();
+            // `remove` and `Deque::retain` would link panic code.
+            let mut is_past_oldest = false;
+            self.0
+                .retain(|_| core::mem::replace(&mut is_past_oldest, true));
         }
-        _ = self.0.push_back(Seen {
+        _ = self.0.push(Seen {
             receipt,
             is_stored: false,
             is_owed: false,
