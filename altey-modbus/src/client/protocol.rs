@@ -18,6 +18,8 @@ const BROADCAST: u8 = 0;
 /// The framing for one relay. A command that outgrows a frame goes in fragments, and a reply that
 /// does is fetched from the relay's buffer, both by way of the buffer `B`.
 #[non_exhaustive]
+// Small fields first, where the smallest cores reach them with one instruction.
+#[repr(C)]
 pub struct Altey<B> {
     /// The relay's address. Address 0 is the Modbus broadcast, which can only write.
     pub address: u8,
@@ -319,13 +321,14 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Protocol for Altey<B> {
             modbus::data_writer(buffer).bytes(&Message::header(call.subfunction, id as u8, len))?;
             len += HEADER_LEN - 1;
         } else {
+            // The `black_box` keeps this loop from becoming a call to `memmove`, which is 1.3 KB.
             let cells = core::cell::Cell::from_mut(&mut *buffer).as_slice_of_cells();
             cells
                 .iter()
                 .skip(2)
                 .zip(cells.iter().skip(1 + HEADER_LEN))
                 .take(len)
-                .for_each(|(to, from)| to.set(from.get()));
+                .for_each(|(to, from)| to.set(core::hint::black_box(from.get())));
         }
         let len = modbus::enclose(self.address, call.function, len, buffer)?.len();
         Ok(Some(Outgoing {

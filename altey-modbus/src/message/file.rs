@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::layout::{read_field, write_field};
+use super::layout::{low_bits, read_field, write_field};
 use super::*;
 use crate::catalog::{Compression, Timestamp};
 
@@ -44,15 +44,15 @@ impl FileId {
     }
 
     fn expect(&self, reader: &mut Reader<'_>) -> Result<(), ParseError> {
-        let expected = Reader::new(self.as_bytes()).bits_be(self.len.into(), "file id")?;
-        match reader.bits_be(self.len.into(), "file id")? {
-            found if found == expected => Ok(()),
-            found => Err(ParseError::Mismatch {
-                field: "file id",
-                expected: expected as u32,
-                found: found as u32,
-            }),
+        let found = reader.take(self.len.into(), "file id")?;
+        if found.iter().eq(self.as_bytes()) {
+            return Ok(());
         }
+        Err(ParseError::Mismatch {
+            field: "file id",
+            expected: low_bits(self.as_bytes()),
+            found: low_bits(found),
+        })
     }
 }
 
@@ -221,10 +221,10 @@ impl Operation<Refusal> for OpenFile<'_> {
         }
         data.bytes(path)?;
         data.u8(0)?;
-        write_field(MODE_READ, self.layout.mode, data)?;
+        write_field(MODE_READ.into(), self.layout.mode, data)?;
         if let Some(compression) = self.compression {
             BuildError::check_range("the compression code", compression.code().into(), 1, 3)?;
-            write_field(compression.code(), self.layout.compression, data)?;
+            write_field(compression.code().into(), self.layout.compression, data)?;
         }
         Ok(call(self.subfunction(), Effect::Read))
     }
@@ -234,7 +234,12 @@ impl Operation<Refusal> for OpenFile<'_> {
         Ok(FileInfo {
             id: FileId::read(&mut reader, usize::from(size) + usize::from(time))?,
             size: read_field(&mut reader, size, "file size")?,
-            modified: Timestamp(reader.bits_be(time.into(), "file time")?),
+            modified: Timestamp(
+                reader
+                    .rest()
+                    .iter()
+                    .fold(0, |bits, &byte| bits << 8 | u64::from(byte)),
+            ),
         })
     }
 }
@@ -242,7 +247,7 @@ impl Operation<Refusal> for OpenFile<'_> {
 impl FileInfo {
     pub(super) fn write(&self, layout: &Layout, writer: &mut Writer<'_>) -> Result<(), BuildError> {
         writer.bytes(self.id.as_bytes())?;
-        write_field(self.size, layout.size, writer)?;
+        write_field(self.size.into(), layout.size, writer)?;
         write_field(self.modified.0, layout.time, writer)
     }
 }
@@ -266,8 +271,8 @@ impl Operation<Refusal> for ReadFile {
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {
         data.bytes(self.id.as_bytes())?;
-        write_field(self.offset, self.layout.offset, data)?;
-        write_field(self.len, self.layout.length, data)?;
+        write_field(self.offset.into(), self.layout.offset, data)?;
+        write_field(self.len.into(), self.layout.length, data)?;
         Ok(call(subfunction::READ_FILE, Effect::Read))
     }
 
@@ -294,7 +299,7 @@ impl Operation<Refusal> for ReadCompressed {
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {
         data.bytes(self.id.as_bytes())?;
-        write_field(self.offset, self.layout.offset, data)?;
+        write_field(self.offset.into(), self.layout.offset, data)?;
         Ok(call(subfunction::READ_COMPRESSED, Effect::Read))
     }
 
@@ -336,7 +341,7 @@ impl<'a> Chunk<'a> {
         self.original_offset
             .into_iter()
             .chain([self.offset])
-            .try_for_each(|offset| write_field(offset, layout.offset, writer))?;
+            .try_for_each(|offset| write_field(offset.into(), layout.offset, writer))?;
         writer.bytes(self.data.as_bytes())
     }
 }

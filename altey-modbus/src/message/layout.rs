@@ -99,26 +99,41 @@ pub(crate) fn field_max(width: u8) -> u32 {
 
 /// The low 32 bits of a big-endian number of any width.
 pub(super) fn low_bits(bytes: &[u8]) -> u32 {
-    bytes.iter().fold(0, |bits, &byte| bits << 8 | u32::from(byte))
+    bytes
+        .iter()
+        .fold(0, |bits, &byte| bits << 8 | u32::from(byte))
 }
 
 #[inline(never)]
-pub(super) fn read_field(reader: &mut Reader<'_>, width: u8, field: &'static str) -> Result<u32, ParseError> {
+pub(super) fn read_field(
+    reader: &mut Reader<'_>,
+    width: u8,
+    field: &'static str,
+) -> Result<u32, ParseError> {
     let bytes = reader.take(width.into(), field)?;
     if bytes.iter().rev().skip(4).any(|&byte| byte != 0) {
-        return Err(ParseError::Invalid { field, found: u32::MAX });
+        return Err(ParseError::Invalid {
+            field,
+            found: u32::MAX,
+        });
     }
     Ok(low_bits(bytes))
 }
 
 #[inline(never)]
-pub(super) fn write_field(mut value: u64, width: u8, writer: &mut Writer<'_>) -> Result<(), BuildError> {
+pub(super) fn write_field(
+    mut value: u64,
+    width: u8,
+    writer: &mut Writer<'_>,
+) -> Result<(), BuildError> {
     for byte in writer.reserve(width.into())?.iter_mut().rev() {
         (*byte, value) = (value as u8, value >> 8);
     }
     // A measuring writer has taken no byte.
     if value != 0 && !writer.written().is_empty() {
-        return Err(BuildError::Invalid("a number does not fit the width that the layout gives it"));
+        return Err(BuildError::Invalid(
+            "a number does not fit the width that the layout gives it",
+        ));
     }
     Ok(())
 }

@@ -177,8 +177,8 @@ impl Operation<Refusal> for ReadBuffer {
     type Reply<'a> = &'a [u8];
 
     fn request(&self, data: &mut Writer<'_>) -> Result<Call, BuildError> {
-        write_field(self.offset, self.layout.buffer_offset, data)?;
-        write_field(self.len, self.layout.buffer_length, data)?;
+        write_field(self.offset.into(), self.layout.buffer_offset, data)?;
+        write_field(self.len.into(), self.layout.buffer_length, data)?;
         Ok(call(subfunction::READ_BUFFER, Effect::Read))
     }
 

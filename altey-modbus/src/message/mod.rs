@@ -206,8 +206,16 @@ fn counted<'a, T: Fixed<Be>>(
     reader: &mut Reader<'a>,
     field: &'static str,
 ) -> Result<Seq<'a, T, Be>, ParseError> {
+    let (count, items) = counted_bytes(reader, T::LEN, field)?;
+    Ok(List::checked(items, count, Be).into())
+}
+
+/// The part of `counted` that is alike for every type, so that firmware has it once.
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline)]
+fn counted_bytes<'a>(reader: &mut Reader<'a>, size: usize, field: &'static str) -> Result<(usize, Reader<'a>), ParseError> {
     let count = read_count(reader)?;
-    array(reader, count, field)
+    Ok((count, reader.nested(count.wrapping_mul(size), field)?))
 }
 
 #[inline]

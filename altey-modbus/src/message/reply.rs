@@ -194,7 +194,7 @@ impl<'a> Reply<'a> {
             Self::Chunk(chunk) => chunk.write(layout, writer),
             Self::AlarmDescriptor(descriptor) => descriptor.emit(writer),
             Self::Fragment(reply) => reply.emit(writer),
-            Self::BufferSize(size) => write_field(*size, layout.buffer_size, writer),
+            Self::BufferSize(size) => write_field((*size).into(), layout.buffer_size, writer),
             Self::Data(data) => writer.bytes(data.as_bytes()),
             Self::Port(config) => config.encode(writer),
             Self::Identity(items) => items.emit(writer),

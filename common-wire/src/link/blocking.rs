@@ -5,8 +5,8 @@ use core::convert::Infallible;
 use embedded_io::{ErrorKind, Read, ReadReady, Write};
 
 use super::{
-    Action, Clock, Config, Device, Error, Instant, Lent, Line, Machine, Progress, Protocol,
-    Responder, Session, Walk,
+    Action, Clock, Config, Device, Error, Instant, Lent, Line, Machine, Procedure, Progress,
+    Protocol, Responder, Session, Walk,
 };
 
 /// A port with its clock and its timing. Lend it (`&mut link`) to a client for each device on it.
@@ -195,8 +195,8 @@ impl<L: Transport, P: Protocol, W: Walk<Refusal = P::Refusal>> Stream<'_, L, P, 
         reason = "an item borrows from the stream"
     )]
     pub fn next(&mut self) -> Next<Lent<'_, W>, L::Error, P::Refusal> {
-        self.link
-            .drive(&mut self.session.exchange(&mut self.walk))?;
+        let walk: &mut dyn Procedure<Refusal = P::Refusal> = &mut self.walk;
+        self.link.drive(&mut self.session.exchange(walk))?;
         self.walk.item(self.session.data()).map_err(Error::widen)
     }
 }

@@ -114,13 +114,21 @@ macro_rules! clients {
         }
     };
 
+    (@erase [] $task:expr, $refusal:ty) => {
+        $task as &mut dyn $crate::link::Procedure<Refusal = $refusal>
+    };
+
+    (@erase [async] $task:expr, $refusal:ty) => {
+        $task
+    };
+
     (@run [$($async:tt)*] [$($await:tt)*] $refusal:ty) => {
         /// Runs any task to its end.
         #[inline]
         pub $($async)* fn run<T: $crate::link::Task<Refusal = $refusal>>(&mut self, mut task: T)
             -> ::core::result::Result<T::Output<'_>, $crate::link::Error<L::Error, $refusal>>
         {
-            self.link.drive(&mut self.session.exchange(&mut task))$($await)*?;
+            self.link.drive(&mut self.session.exchange($crate::clients!(@erase [$($async)*] &mut task, $refusal)))$($await)*?;
             task.finish(self.session.data()).map_err($crate::link::Error::widen)
         }
     };

@@ -22,6 +22,8 @@ pub(super) enum Echo {
     Every,
 }
 
+// Small fields first, where the smallest cores reach them with one instruction.
+#[repr(C)]
 pub(super) struct Inbox<B> {
     pub echo: Echo,
     /// The bytes before this are noise. They stay for a diagnosis until their room is needed.

@@ -10,6 +10,8 @@ use super::{
 use crate::ParseError;
 
 /// A client's conversation with one device: its protocol, and a buffer for each direction.
+// Small fields first, where the smallest cores reach them with one instruction.
+#[repr(C)]
 pub struct Session<P: Protocol> {
     state: State,
     outgoing: Outgoing,
@@ -71,7 +73,7 @@ impl<P: Protocol> Session<P> {
     /// The machine that runs `procedure` until it has a result ready. Whatever exchange was under
     /// way is abandoned; the [`Line`] remembers to let its reply pass.
     #[inline]
-    pub fn exchange<'a, R: Procedure<Refusal = P::Refusal>>(
+    pub fn exchange<'a, R: Procedure<Refusal = P::Refusal> + ?Sized>(
         &'a mut self,
         procedure: &'a mut R,
     ) -> Exchange<'a, P, R> {
@@ -184,6 +186,21 @@ impl<P: Protocol> Session<P> {
         })
     }
 
+    fn received(&mut self, line: &mut Line, count: usize, now: Instant) {
+        if matches!(self.state, State::Draining | State::Drained) {
+            self.state = if count == 0 {
+                State::Drained
+            } else {
+                State::Draining
+            };
+        }
+        if count > 0 {
+            line.last_byte = now;
+            self.heard = self.heard.saturating_add(count);
+            self.inbox.filled(count);
+        }
+    }
+
     fn enter(&mut self, state: State, now: Instant) {
         (self.state, self.since, self.heard, self.damage) = (state, now, 0, None);
     }
@@ -289,33 +306,30 @@ impl<P: Protocol + fmt::Debug> fmt::Debug for Session<P> {
 
 /// The [`Machine`] that runs a procedure in a [`Session`].
 #[derive(Debug)]
-pub struct Exchange<'a, P: Protocol, R> {
+pub struct Exchange<'a, P: Protocol, R: ?Sized> {
     session: &'a mut Session<P>,
     procedure: &'a mut R,
 }
 
-impl<P: Protocol, R: Procedure<Refusal = P::Refusal>> Machine for Exchange<'_, P, R> {
-    type Refusal = P::Refusal;
+macro_rules! machine {
+    ([$($generics:tt)*] $procedure:ty) => {
+        impl<P: Protocol, $($generics)*> Machine for Exchange<'_, P, $procedure> {
+            type Refusal = P::Refusal;
 
-    #[inline]
-    fn poll(&mut self, line: &mut Line, now: Instant) -> Result<Action<'_>, Fault<P::Refusal>> {
-        self.session.poll(self.procedure, line, now)
-    }
+            #[inline]
+            fn poll(&mut self, line: &mut Line, now: Instant) -> Result<Action<'_>, Fault<P::Refusal>> {
+                self.session.poll(self.procedure, line, now)
+            }
 
-    #[inline]
-    fn received(&mut self, line: &mut Line, count: usize, now: Instant) {
-        let session = &mut *self.session;
-        if matches!(session.state, State::Draining | State::Drained) {
-            session.state = if count == 0 {
-                State::Drained
-            } else {
-                State::Draining
-            };
+            #[inline]
+            fn received(&mut self, line: &mut Line, count: usize, now: Instant) {
+                self.session.received(line, count, now);
+            }
         }
-        if count > 0 {
-            line.last_byte = now;
-            session.heard = session.heard.saturating_add(count);
-            session.inbox.filled(count);
-        }
-    }
+    };
 }
+
+// The async driver keeps the procedure's type, so that its futures can be `Send`. The blocking one
+// erases it, so that firmware has one loop for all its calls.
+machine!([R: Procedure<Refusal = P::Refusal>] R);
+machine!([] dyn Procedure<Refusal = P::Refusal> + '_);

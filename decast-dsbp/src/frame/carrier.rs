@@ -10,6 +10,11 @@ use super::{Address, MAX_FRAME_LEN};
 
 const ID_LEN: usize = 2;
 
+// A carrier's discriminant says what its frames have, which takes less code than matching on it.
+const CRC_LEN: isize = 3;
+const HAS_ADDRESS: isize = 4;
+const HAS_LEN: isize = 8;
+
 common_wire::data! {
     /// What a frame travels over, which decides the fields that it has.
     ///
@@ -19,15 +24,15 @@ common_wire::data! {
     pub enum Carrier {
         /// RS-485, the optical port or M-Bus: every field.
         #[default]
-        Serial,
+        Serial = HAS_ADDRESS | HAS_LEN | 2,
         /// 1-Wire: no address, and a CRC-8.
-        OneWire,
+        OneWire = HAS_LEN | 1,
         /// NFC: no address.
-        Nfc,
+        Nfc = HAS_LEN | 2,
         /// LoRaWAN, on [`LORAWAN_PORT`](super::LORAWAN_PORT): no address, length or CRC.
-        Lorawan,
+        Lorawan = 0,
         /// The packet inside a CBOR envelope: no CRC. The envelope itself is undocumented.
-        Cbor,
+        Cbor = HAS_ADDRESS | HAS_LEN,
     }
 }
 
@@ -40,16 +45,12 @@ impl Carrier {
 
     #[inline]
     pub(crate) const fn address_len(self) -> usize {
-        if matches!(self, Self::Serial | Self::Cbor) {
-            4
-        } else {
-            0
-        }
+        (self as isize & HAS_ADDRESS) as usize
     }
 
     #[inline]
     const fn has_len(self) -> bool {
-        !matches!(self, Self::Lorawan)
+        self as isize & HAS_LEN != 0
     }
 
     #[inline]
@@ -59,11 +60,7 @@ impl Carrier {
 
     #[inline]
     const fn crc_len(self) -> usize {
-        match self {
-            Self::Serial | Self::Nfc => 2,
-            Self::OneWire => 1,
-            Self::Lorawan | Self::Cbor => 0,
-        }
+        (self as isize & CRC_LEN) as usize
     }
 
     #[inline]

@@ -35,10 +35,14 @@ macro_rules! data_types {
         /// The size of a data type's value, without linking the table.
         #[inline]
         pub(crate) fn data_size(number: u8) -> Option<u8> {
-            match number {
-                $($number => Some(const { <$type>::FORMAT.size }),)*
-                _ => None,
-            }
+            // A table is smaller than a `match`.
+            #[allow(clippy::indexing_slicing, reason = "evaluated at compile time")]
+            const SIZES: [u8; 52] = {
+                let mut sizes = [0; 52];
+                $(sizes[$number] = <$type>::FORMAT.size;)*
+                sizes
+            };
+            SIZES.get(usize::from(number)).copied().filter(|&size| size > 0)
         }
     };
 }

@@ -7,7 +7,7 @@ use common_wire::{BuildError, LocalTime, ParseError, Writer};
 
 use super::{Get, Query, Select};
 use crate::catalog::{ArchiveKind, Ring, view};
-use crate::message::{Blocks, Direction, Fault, FindPage, Page, Pages, ReadPages, Refusal};
+use crate::message::{Blocks, Direction, Fault, Page, Pages, ReadPages, Refusal};
 
 /// A daily or monthly page with every block.
 const MAX_PAGE_LEN: usize = Blocks::all().page_len(ArchiveKind::Daily);
@@ -15,6 +15,8 @@ const MAX_PAGE_LEN: usize = Blocks::all().page_len(ArchiveKind::Daily);
 /// Reads whole pages, asking again for the blocks that a reply left out, and passing over empty
 /// ones. Pages that are written while it runs are left for the next walk.
 #[derive(Clone, Debug)]
+// Small fields first, where the smallest cores reach them with one instruction.
+#[repr(C)]
 pub struct Archive {
     query: Query,
     phase: Phase,
@@ -36,7 +38,7 @@ pub struct Archive {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Phase {
     Ring,
-    Search(FindPage),
+    Search,
     /// The first page after a search must have the date that the search gave, or the walk starts
     /// over from the ring's end: a search reply's two forms cannot always be told apart.
     Confirm {
@@ -82,7 +84,7 @@ impl Archive {
     /// new page will be. `None` until the walk has found its start.
     pub fn position(&self) -> Option<u16> {
         match self.phase {
-            Phase::Ring | Phase::Search(_) | Phase::Confirm { .. } => self.query.resume,
+            Phase::Ring | Phase::Search | Phase::Confirm { .. } => self.query.resume,
             _ if self.ready != 0 => Some(self.step(self.request.page, self.ready.trailing_zeros())),
             _ => Some(self.cursor()),
         }
@@ -134,7 +136,7 @@ impl Archive {
     }
 
     fn left(&self) -> u32 {
-        if self.phase == Phase::Over {
+        if matches!(self.phase, Phase::Over) {
             0
         } else {
             self.end.saturating_sub(self.first)
@@ -173,12 +175,10 @@ impl Archive {
                 ordinal.ok_or(BuildError::Invalid("the position is not in the archive"))?,
             );
         }
-        self.phase = match self.query.landmark() {
-            Some(date) if self.query.resume.is_none() && depth > 0 => Phase::Search(FindPage {
-                kind: self.query.kind,
-                date,
-            }),
-            _ => Phase::Pages,
+        self.phase = if self.query.resume.is_none() && depth > 0 {
+            Phase::Search
+        } else {
+            Phase::Pages
         };
         Ok(())
     }
@@ -247,18 +247,18 @@ impl Archive {
             }
         }
         if let Phase::Confirm { date, depth } = core::mem::replace(&mut self.phase, Phase::Pages) {
-            let is_found = |time: LocalTime| {
-                (time.year, time.month) == (date.year, date.month)
-                    && (time.day == date.day || kind == ArchiveKind::Monthly)
-            };
-            if !self.page(0, data)?.time().is_some_and(is_found) {
+            if let Some(calendar) = self.query.calendar
+                && !(calendar.has_date)(self.page(0, data)?, date)
+            {
                 (self.first, self.end, self.total) = (0, depth, depth);
                 return Ok(());
             }
         }
         for index in 0..if blocks == wanted { count } else { 1 } {
             let page = self.page(index, data)?;
-            match self.query.place(page.time()) {
+            match self.query.calendar.map_or(Ordering::Equal, |calendar| {
+                (calendar.place)(&self.query, page)
+            }) {
                 Ordering::Less => {}
                 Ordering::Equal => self.ready |= u32::from(!page.is_empty()) << index,
                 Ordering::Greater => {
@@ -297,30 +297,41 @@ impl Procedure for Archive {
     type Refusal = Refusal;
 
     fn request(&mut self, data: &mut Writer<'_>) -> Result<Option<Call>, Fault> {
-        let call = match self.phase {
-            Phase::Ring => self
-                .query
-                .check()
-                .and_then(|()| Get(view::RINGS).request(data)),
-            Phase::Search(search) => search.request(data),
-            _ if self.ready != 0 || self.left() == 0 => return Ok(None),
-            _ => {
-                if self.gathered == self.query.blocks {
-                    self.gathered = Blocks::empty();
-                }
-                self.plan();
-                self.request.request(data)
+        match self.phase {
+            Phase::Ring => {
+                self.query.kind.checked()?;
+                self.query
+                    .calendar
+                    .map_or(Ok(()), |calendar| (calendar.check)(&self.query))?;
+                return Ok(Some(Get(view::RINGS).request(data)?));
             }
-        };
-        Ok(Some(call?))
+            Phase::Search => match self
+                .query
+                .calendar
+                .and_then(|calendar| (calendar.search)(&self.query, data))
+            {
+                Some(call) => return Ok(Some(call)),
+                None => self.phase = Phase::Pages,
+            },
+            _ => {}
+        }
+        if self.ready != 0 || self.left() == 0 {
+            return Ok(None);
+        }
+        if self.gathered == self.query.blocks {
+            self.gathered = Blocks::empty();
+        }
+        self.plan();
+        Ok(Some(self.request.request(data)?))
     }
 
     fn reply(&mut self, data: Result<&[u8], Fault>) -> Result<(), Fault> {
-        if let (Phase::Search(_), Err(Fault::Refused(Refusal::Exception(_)))) = (self.phase, data) {
-            self.phase = Phase::Pages;
-            return Ok(());
-        }
-        let data = data?;
+        let data = match data {
+            Err(Fault::Refused(Refusal::Exception(_))) if matches!(self.phase, Phase::Search) => {
+                &[]
+            }
+            other => other?,
+        };
         match self.phase {
             Phase::Ring => self.take_ring(
                 Get(view::RINGS)
@@ -328,17 +339,17 @@ impl Procedure for Archive {
                     .ring(self.query.kind)
                     .ok_or(Fault::NoValue)?,
             ),
-            Phase::Search(search) => {
-                let found = search.reply(data)?;
-                self.phase = Phase::Pages;
+            Phase::Search => {
                 // Without a safe place to start, the walk starts at the ring's end and passes over more.
-                if let Some(ordinal) = self
-                    .ordinal(found.page)
-                    .filter(|&ordinal| ordinal < self.end)
-                    && self.query.may_start_at(found.date)
+                self.phase = Phase::Pages;
+                if let Some((page, date)) = self
+                    .query
+                    .calendar
+                    .and_then(|calendar| (calendar.found)(&self.query, data))
+                    && let Some(ordinal) = self.ordinal(page).filter(|&ordinal| ordinal < self.end)
                 {
                     self.phase = Phase::Confirm {
-                        date: found.date,
+                        date,
                         depth: self.end,
                     };
                     self.start_at(ordinal);

@@ -2,10 +2,11 @@
 
 use core::cmp::Ordering;
 
-use common_wire::{BuildError, LocalTime};
+use common_wire::link::{Call, Operation};
+use common_wire::{BuildError, LocalTime, Writer};
 
 use crate::catalog::ArchiveKind;
-use crate::message::{Blocks, Direction};
+use crate::message::{Blocks, Direction, FindPage, Page};
 
 /// Which pages of an archive to read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,15 +27,49 @@ pub enum Select {
 ///
 /// A selection by date takes the pages to be in order of time, and ends at the first beyond it.
 /// Where the clock has been set back, read by count instead.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[derive(Clone, Copy, Debug)]
 pub struct Query {
     pub(super) kind: ArchiveKind,
     pub(super) select: Select,
     pub(super) direction: Direction,
     pub(super) blocks: Blocks,
     pub(super) resume: Option<u16>,
+    /// Present if the selection is by time. Firmware that never makes one links no calendar code.
+    pub(super) calendar: Option<&'static Calendar>,
 }
+
+/// What a walk needs to select by time.
+#[derive(Debug)]
+pub(super) struct Calendar {
+    pub check: fn(&Query) -> Result<(), BuildError>,
+    /// Appends the search for a place to start, if there is one to make.
+    pub search: fn(&Query, &mut Writer<'_>) -> Option<Call>,
+    /// The page and the date in the search's reply, if a walk may start there.
+    pub found: fn(&Query, &[u8]) -> Option<(u16, LocalTime)>,
+    /// Whether a page has the date that the search gave.
+    pub has_date: fn(Page<'_>, LocalTime) -> bool,
+    /// Whether a walk meets a page before the selection, within it or after it.
+    pub place: fn(&Query, Page<'_>) -> Ordering,
+}
+
+const CALENDAR: Calendar = Calendar {
+    check: Query::check,
+    search: |query, data| query.search()?.request(data).ok(),
+    found: |query, data| {
+        let found = query.search()?.reply(data).ok()?;
+        query
+            .may_start_at(found.date)
+            .then_some((found.page, found.date))
+    },
+    has_date: |page, date| {
+        let is_monthly = page.kind() == ArchiveKind::Monthly;
+        page.time().is_some_and(|time| {
+            (time.year, time.month) == (date.year, date.month)
+                && (time.day == date.day || is_monthly)
+        })
+    },
+    place: |query, page| query.place(page.time()),
+};
 
 impl Query {
     /// Reads the pages of `kind` that `select` names.
@@ -46,6 +81,10 @@ impl Query {
             direction: Direction::Forward,
             blocks: Blocks::empty(),
             resume: None,
+            calendar: match select {
+                Select::All | Select::Last(_) => None,
+                _ => Some(&CALENDAR),
+            },
         }
         .blocks(Blocks::all())
     }
@@ -94,8 +133,7 @@ impl Query {
         Some((from, to))
     }
 
-    pub(super) fn check(&self) -> Result<(), BuildError> {
-        self.kind.checked()?;
+    fn check(&self) -> Result<(), BuildError> {
         match self.span() {
             Some(_) if self.kind == ArchiveKind::Faults => {
                 Err(BuildError::Invalid("fault pages have no known date"))
@@ -107,8 +145,7 @@ impl Query {
         }
     }
 
-    /// Whether a walk meets a page of this `time` before the selection, within it or after it.
-    pub(super) fn place(&self, time: Option<LocalTime>) -> Ordering {
+    fn place(&self, time: Option<LocalTime>) -> Ordering {
         let place = match (self.span(), time) {
             (Some((from, _)), Some(time)) if time < from => Ordering::Less,
             (Some((_, to)), Some(time)) if time > to => Ordering::Greater,
@@ -121,11 +158,11 @@ impl Query {
         }
     }
 
-    /// The date whose page to look up, so as to start near the selection.
+    /// The search that finds a page near the start of the selection.
     ///
     /// A search gives any page of the nearest date, so the date lies just outside the selection.
     /// Only the hourly archive promises a day's first page.
-    pub(super) fn landmark(&self) -> Option<LocalTime> {
+    fn search(&self) -> Option<FindPage> {
         let (from, to) = self.span()?;
         let is_monthly = self.kind == ArchiveKind::Monthly;
         let (year, month, day) = match self.direction {
@@ -145,13 +182,14 @@ impl Query {
             Direction::Backward if to.month < 12 => (to.year, to.month + 1, 1),
             Direction::Backward => (to.year.wrapping_add(1), 1, 1),
         };
-        (2000..=2099)
-            .contains(&year)
-            .then_some(LocalTime::date(year, month, day))
+        (2000..=2099).contains(&year).then_some(FindPage {
+            kind: self.kind,
+            date: LocalTime::date(year, month, day),
+        })
     }
 
-    /// Whether a walk that starts at the page `found` for the landmark misses no page.
-    pub(super) fn may_start_at(&self, found: LocalTime) -> bool {
+    /// Whether a walk that starts at the page `found` by the search misses no page.
+    fn may_start_at(&self, found: LocalTime) -> bool {
         let is_forward = self.direction == Direction::Forward;
         // The page may be any of its day, or of its month.
         let nearest = match (self.kind, is_forward) {
