@@ -5,12 +5,13 @@
 
 use std::hint::black_box;
 
+use altey_modbus::catalog::Unit;
 use altey_modbus::frame::Message;
 use altey_modbus::message::{Block, ReadParameters};
 use common_crypto::Crc16Modbus;
+use common_wire::LocalTime;
 use common_wire::link::Operation;
 use common_wire::modbus::Frame;
-use common_wire::{LocalTime, Scalar};
 use criterion::{Criterion, criterion_group, criterion_main};
 use decast_dsbp::Carrier;
 use decast_dsbp::catalog::{ArchiveChannelId, archive::TOTAL_VOLUME};
@@ -84,7 +85,7 @@ fn altey(criterion: &mut Criterion) {
         for _ in 0..35 {
             let (id, unit, value) = (random.u16(..), random.u8(1..23), random.f32().to_bits());
             values.extend([&id.to_be_bytes()[..], &[unit], &value.to_be_bytes()].concat());
-            sum += u64::from(id) + u64::from(unit) + u64::from(value);
+            sum += u64::from(id) + u64::from(unit == 5) + u64::from(value);
         }
         let header = [1, 65, 10, random.u8(..), 249, 0, 4, 0, 35];
         (with_modbus_crc(&[&header, &values]), sum)
@@ -101,7 +102,7 @@ fn altey(criterion: &mut Criterion) {
             };
             for analog in values {
                 sum += u64::from(analog.id)
-                    + analog.unit.to_bits()
+                    + u64::from(*black_box(&analog.unit) == Unit::Volt)
                     + u64::from(analog.value.to_bits());
             }
         }

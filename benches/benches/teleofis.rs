@@ -10,7 +10,7 @@ use criterion::{Criterion, criterion_group, criterion_main};
 use meterwire_benches::{in_turn, seeded_bytes, short_run};
 use teleofis_rtu::{Builder, Decoder, Imei, Key, MAX_FRAME_LEN, Record};
 use xtea::Xtea;
-use xtea::cipher::{Array, BlockCipherDecrypt, KeyInit};
+use xtea::cipher::{Array, Block, BlockCipherDecrypt, KeyInit};
 
 const VECTORS: &str = include_str!("../../teleofis-rtu/tests/vectors.txt");
 const CCITT: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_IBM_3740);
@@ -74,6 +74,12 @@ fn ours(decoder: &mut Decoder, key: [u8; 16], mut bytes: &[u8]) -> Option<u64> {
     }))
 }
 
+/// The one call into the peer. With a second, the compiler stops inlining and vectorising it.
+#[inline(never)]
+fn decrypt(cipher: &Xtea, blocks: &mut [Block<Xtea>]) {
+    cipher.decrypt_blocks(blocks);
+}
+
 fn plain<const EACH: bool>(contents: &mut Vec<u8>, key: [u8; 16], bytes: &[u8]) -> Option<u64> {
     contents.clear();
     let mut bytes = bytes.iter().skip(1);
@@ -91,11 +97,11 @@ fn plain<const EACH: bool>(contents: &mut Vec<u8>, key: [u8; 16], bytes: &[u8]) 
     let cipher = Xtea::new(&key.into());
     let blocks = Array::cast_slice_from_core_mut(body.as_chunks_mut().0);
     if EACH {
-        for block in blocks {
-            cipher.decrypt_block(black_box(block));
+        for block in blocks.chunks_mut(1) {
+            decrypt(&cipher, black_box(block));
         }
     } else {
-        cipher.decrypt_blocks(blocks);
+        decrypt(&cipher, blocks);
     }
     let (payload, crc) = body.split_last_chunk()?;
     if CCITT.checksum(payload) != u16::from_le_bytes(*crc) {

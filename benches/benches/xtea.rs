@@ -1,8 +1,8 @@
 //! XTEA beside the `xtea` crate. Both sides set up the key in every iteration.
 //!
 //! The peer runs two ways. `xtea-each` calls it once a block, with vectorisation across calls
-//! prevented. `xtea-slice` hands it all the blocks. The compiler vectorises that loop in some
-//! programs, which makes it nearly four times as fast; equal times mean that it did not here.
+//! prevented. `xtea-slice` hands it all the blocks. The compiler vectorises that loop here,
+//! which makes it nearly four times as fast; equal times mean that it did not.
 
 use std::hint::black_box;
 
@@ -18,21 +18,31 @@ const LENGTHS: [usize; 4] = [8, 32, 320, 1024];
 
 type Blocks = [[u8; BLOCK_LEN]];
 
+// One call into the peer each way. With a second, the compiler stops inlining and vectorising it.
+#[inline(never)]
+fn peer_decrypt(cipher: &Xtea, blocks: &mut [Block<Xtea>]) {
+    cipher.decrypt_blocks(blocks);
+}
+
+#[inline(never)]
+fn peer_encrypt(cipher: &Xtea, blocks: &mut [Block<Xtea>]) {
+    cipher.encrypt_blocks(blocks);
+}
+
 fn compare(
     criterion: &mut Criterion,
     name: &str,
     ours: impl Fn([u8; 16], &mut Blocks),
-    peer_each: impl Fn(&Xtea, &mut Block<Xtea>),
-    peer_slice: impl Fn(&Xtea, &mut [Block<Xtea>]),
+    peer: fn(&Xtea, &mut [Block<Xtea>]),
 ) {
     let each = |key: [u8; 16], blocks: &mut Blocks| {
         let cipher = Xtea::new(&key.into());
         for block in blocks {
-            peer_each(&cipher, black_box(block.into()));
+            peer(&cipher, black_box(std::slice::from_mut(block.into())));
         }
     };
     let slice = |key: [u8; 16], blocks: &mut Blocks| {
-        peer_slice(
+        peer(
             &Xtea::new(&key.into()),
             Array::cast_slice_from_core_mut(blocks),
         );
@@ -78,15 +88,13 @@ fn cases(criterion: &mut Criterion) {
         criterion,
         "xtea-decrypt",
         |key, blocks| decrypt(&Key::new(key), blocks),
-        Xtea::decrypt_block,
-        Xtea::decrypt_blocks,
+        peer_decrypt,
     );
     compare(
         criterion,
         "xtea-encrypt",
         |key, blocks| encrypt(&Key::new(key), blocks),
-        Xtea::encrypt_block,
-        Xtea::encrypt_blocks,
+        peer_encrypt,
     );
 }
 

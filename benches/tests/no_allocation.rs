@@ -71,10 +71,7 @@ fn dsbp() {
         show(meter.get(param::RS485_SPEED).unwrap());
         assert_eq!(walk!(meter.channels(&[ChannelId(8); 100])), 100);
         let numbers = [param::RS485_SPEED.number(); 100];
-        assert_eq!(
-            walk!(meter.parameters(&numbers)),
-            100
-        );
+        assert_eq!(walk!(meter.parameters(&numbers)), 100);
         let (kind, volume) = (ArchiveKind::Daily, archive::TOTAL_VOLUME.id());
         let (start, end) = (LocalTime::date(2024, 1, 1), LocalTime::date(2024, 12, 31));
         assert_eq!(walk!(meter.archive_by_time(kind, volume, start, end)), 366);

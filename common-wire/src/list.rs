@@ -110,7 +110,9 @@ impl<'a, T, C> List<'a, T, C> {
 impl<'a, T: Item<'a, C>, C> Iterator for List<'a, T, C> {
     type Item = T;
 
-    #[inline]
+    // Out of line, a host would keep the context in memory between items.
+    #[cfg_attr(target_os = "none", inline)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn next(&mut self) -> Option<T> {
         self.len = self.len.checked_sub(1)?;
         T::read(&mut self.reader, &mut self.context).ok()

@@ -61,7 +61,9 @@ impl<T, C> Default for Seq<'_, T, C> {
 impl<'a, T: Item<'a, C> + Clone, C> Iterator for Seq<'a, T, C> {
     type Item = T;
 
-    #[inline]
+    // Out of line, a host would keep the context in memory between items.
+    #[cfg_attr(target_os = "none", inline)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn next(&mut self) -> Option<T> {
         match &mut self.0 {
             Source::Frame(list) => list.next(),

@@ -1,7 +1,7 @@
 //! Many blocks at once, in safe code that the compiler turns into vector instructions.
 //!
 //! Each step of a block waits for the one before, so one vector alone leaves the CPU mostly idle.
-//! A pass therefore carries up to six. The last pass is as narrow as the remaining blocks allow.
+//! A pass therefore carries up to eight. The last pass is as narrow as the remaining blocks allow.
 
 use super::Block;
 use super::rounds::{Direction, join, split};
@@ -31,7 +31,7 @@ passes! {
     /// For 256-bit vectors.
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     #[target_feature(enable = "avx2")]
-    avx2: 8, 16, 24, 32, 40; 48
+    avx2: 8, 16, 24, 32, 40, 48; 64
 }
 
 /// Transforms up to `N` blocks. Spare lanes work on zeros, which costs no more time.

@@ -38,6 +38,16 @@ impl defmt::Format for ChannelInfo {
     }
 }
 
+/// [`Number::parse_le`], with a shortcut that lets a host load the usual four bytes at once.
+#[inline(always)]
+fn parse_number(format: &'static Format, bytes: &[u8]) -> Result<Number, common_wire::ParseError> {
+    #[cfg(not(target_os = "none"))]
+    if let (4, Ok(word)) = (format.size, bytes.try_into()) {
+        return Ok(Number::new(format, u32::from_le_bytes(word).into()));
+    }
+    Number::parse_le(format, bytes)
+}
+
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident in $table:ident, gaps: $gaps:literal;)*) => {$(
         $(#[$doc])*
@@ -81,7 +91,7 @@ macro_rules! ids {
             /// Reads the channel's value from exactly its bytes.
             #[inline]
             pub fn value(self, bytes: &[u8]) -> Sample<'_> {
-                match $table::format(self.0).map(|format| Number::parse_le(format, bytes)) {
+                match $table::format(self.0).map(|format| parse_number(format, bytes)) {
                     Some(Ok(number)) if $gaps && is_gap(number) => Sample::NoData,
                     Some(Ok(number)) if self.0 == STATUS => {
                         Sample::Status(Status::from_bits(number.bits()))
@@ -145,7 +155,7 @@ impl<T: Measure> ArchiveChannel<T> {
     /// Reads the value from exactly its bytes; `None` for no data, or bytes of another length.
     #[inline]
     pub fn parse(self, bytes: &[u8]) -> Option<T> {
-        let number = Number::parse_le(&T::FORMAT, bytes).ok()?;
+        let number = parse_number(&T::FORMAT, bytes).ok()?;
         T::from_sample(number.bits()).filter(|_| !is_gap(number))
     }
 }

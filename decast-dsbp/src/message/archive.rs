@@ -164,7 +164,10 @@ impl Operation<ErrorCode> for ReadArchiveByTime {
         )?;
         let start = self.kind.period_of(self.start);
         let stated = self.kind.period_of(read_time(&mut reader)?);
-        ParseError::check_equal("start (YYMMDDHH)", digits(start), digits(stated))?;
+        // A host saves the digits in the usual case.
+        if cfg!(target_os = "none") || start != stated {
+            ParseError::check_equal("start (YYMMDDHH)", digits(start), digits(stated))?;
+        }
         let periods = self.kind.periods(self.start, self.end) as usize;
         ParseError::check_count("values", periods, reader.peek().len().div_ceil(4))?;
         let values =
@@ -178,13 +181,20 @@ impl Operation<ErrorCode> for ReadArchiveByTime {
 }
 
 impl<'a> Item<'a, ReadArchiveByTime> for TimedValue<'a> {
-    #[inline]
+    #[cfg_attr(target_os = "none", inline)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn read(reader: &mut Reader<'a>, rest: &mut ReadArchiveByTime) -> Result<Self, ParseError> {
         let reading = Reading {
             channel: rest.channel,
             bytes: reader.take(4, "value")?,
         };
         let time = rest.start;
+        // The usual step, field by field, so that a host keeps the fields in registers.
+        #[cfg(not(target_os = "none"))]
+        if matches!(rest.kind, ArchiveKind::Hourly) && time.hour < 23 {
+            (rest.start.hour, rest.start.minute, rest.start.second) = (time.hour + 1, 0, 0);
+            return Ok(Self { time, reading });
+        }
         rest.start = rest.kind.period_after(time);
         Ok(Self { time, reading })
     }

@@ -36,7 +36,14 @@ impl ArchiveKind {
 
     /// How many periods there are from the one that holds `start` to the one that holds `end`,
     /// both included.
+    #[cfg_attr(not(target_os = "none"), inline)]
     pub fn periods(self, start: LocalTime, end: LocalTime) -> u32 {
+        // Hours within one month need no calendar.
+        #[cfg(not(target_os = "none"))]
+        if matches!(self, Self::Hourly) && (start.year, start.month) == (end.year, end.month) {
+            let hours = |time: LocalTime| u32::from(time.day) * 24 + u32::from(time.hour);
+            return (hours(end) + 1).saturating_sub(hours(start));
+        }
         let ordinal = |time: LocalTime| match self {
             Self::Monthly => i64::from(time.year) * 12 + i64::from(time.month),
             Self::Daily => self.period_of(time).seconds() / 86_400,
