@@ -296,6 +296,8 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Protocol for Altey<B> {
     type Buffer = [u8; MAX_FRAME_LEN];
     const BUFFER: Self::Buffer = [0; MAX_FRAME_LEN];
 
+    // Inlined into the link's loop, this takes more flash on the smallest cores.
+    #[inline(never)]
     fn request(
         &mut self,
         procedure: &mut dyn Procedure<Refusal = Refusal>,
@@ -339,6 +341,8 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Protocol for Altey<B> {
         }))
     }
 
+    // Inlined into the link's loop, this takes more flash on the smallest cores.
+    #[inline(never)]
     fn reply(
         &mut self,
         procedure: &mut dyn Procedure<Refusal = Refusal>,

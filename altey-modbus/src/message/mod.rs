@@ -213,7 +213,11 @@ fn counted<'a, T: Fixed<Be>>(
 /// The part of `counted` that is alike for every type, so that firmware has it once.
 #[cfg_attr(target_os = "none", inline(never))]
 #[cfg_attr(not(target_os = "none"), inline)]
-fn counted_bytes<'a>(reader: &mut Reader<'a>, size: usize, field: &'static str) -> Result<(usize, Reader<'a>), ParseError> {
+fn counted_bytes<'a>(
+    reader: &mut Reader<'a>,
+    size: usize,
+    field: &'static str,
+) -> Result<(usize, Reader<'a>), ParseError> {
     let count = read_count(reader)?;
     Ok((count, reader.nested(count.wrapping_mul(size), field)?))
 }

@@ -14,15 +14,24 @@ pub fn teleofis<'a>(
 
     let frame = decoder.feed(&mut input)?.ok()?;
     let (imei, mut builder) = (frame.imei(), Builder::new(reply));
-    let word = |bytes: &[u8]| bytes.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte));
+    let word = |bytes: &[u8]| {
+        bytes
+            .iter()
+            .rfold(0, |word, &byte| word << 8 | u32::from(byte))
+    };
     for record in frame.decrypt(key).ok()?.records().ok()? {
         match record {
             Record::Telemetry(telemetry) => {
-                telemetry.parameters.for_each(|setting| report(word(setting.bytes)));
+                telemetry
+                    .parameters
+                    .for_each(|setting| report(word(setting.bytes)));
                 builder.telemetry_ack().ok()?;
             }
             Record::Archive(archive) => {
-                archive.events.flat_map(|event| event.data).for_each(|datum| report(word(datum.bytes)));
+                archive
+                    .events
+                    .flat_map(|event| event.data)
+                    .for_each(|datum| report(word(datum.bytes)));
                 builder.archive_ack(archive.packet).ok()?;
             }
             _ => {}
@@ -39,7 +48,13 @@ pub fn dsbp<L: decast_dsbp::link::Transport>(
 ) -> Result<(), decast_dsbp::Error<L::Error>> {
     let mut readings = meter.channels(channels);
     while let Some(reading) = readings.next()? {
-        report(reading.bytes.first_chunk().copied().map_or(0, u32::from_le_bytes));
+        report(
+            reading
+                .bytes
+                .first_chunk()
+                .copied()
+                .map_or(0, u32::from_le_bytes),
+        );
     }
     Ok(())
 }
@@ -78,10 +93,17 @@ pub fn altey<L: altey_modbus::link::Transport>(
     use altey_modbus::catalog::ParameterKind;
     use altey_modbus::message::{Block, Selection};
 
-    for block in relay.parameters(&[Selection { kind: ParameterKind::PrimaryAnalog, ids: ids.into() }])? {
+    for block in relay.parameters(&[Selection {
+        kind: ParameterKind::PrimaryAnalog,
+        ids: ids.into(),
+    }])? {
         if let Block::PrimaryAnalog(values) = block {
             values.for_each(|analog| report(analog.value.to_bits()));
         }
     }
-    relay.download(altey_modbus::Text::new(path), sink, |progress| report(progress.done)).map(drop)
+    relay
+        .download(altey_modbus::Text::new(path), sink, |progress| {
+            report(progress.done)
+        })
+        .map(drop)
 }

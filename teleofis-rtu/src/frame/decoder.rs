@@ -12,6 +12,8 @@ use super::{Frame, FrameError, MAX_CONTENTS_LEN};
 /// It skips junk between frames, such as a modem's `+++`, and after a damaged frame goes on with
 /// the next. `N` is the most unstuffed bytes that a frame may hold.
 #[derive(Clone)]
+// Small fields first, where the smallest cores reach them with one instruction.
+#[repr(C)]
 pub struct Decoder<const N: usize = MAX_CONTENTS_LEN> {
     state: State,
     len: usize,

@@ -60,6 +60,7 @@ pub enum ChannelPacket<'a> {
 }
 
 impl<'a> ChannelPacket<'a> {
+    #[cfg_attr(target_os = "none", inline(always))]
     pub(super) fn read(outer: &mut Reader<'a>) -> Result<Self, ParseError> {
         let &[kind, len @ ..] = outer.array::<3>("channel header")?;
         let mut reader = outer.nested(u16::from_le_bytes(len).into(), "channel packet")?;
@@ -195,6 +196,7 @@ impl ChannelSetup {
         BuildError::check_range("the data bit code", self.data_bits.code().into(), 0, 1)
     }
 
+    #[inline]
     fn from_bytes(
         &[
             enabled,

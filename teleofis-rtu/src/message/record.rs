@@ -68,6 +68,10 @@ pub enum Record<'a> {
 
 impl<'a> Record<'a> {
     /// Skips padding and reads one record; `None` at the end of the body.
+    ///
+    /// On bare metal each of its two callers gets its own copy, which keeps only what that caller
+    /// uses: the check no fields, and the iterator no errors.
+    #[cfg_attr(target_os = "none", inline(always))]
     fn read(reader: &mut Reader<'a>) -> Result<Option<Self>, ParseError> {
         let id = loop {
             match reader.u8("id") {
@@ -140,7 +144,11 @@ impl<'a> Records<'a> {
     #[inline]
     pub fn parse(payload: &'a [u8]) -> Result<Self, ParseError> {
         let mut rest = Reader::new(payload);
-        let first = Record::read(&mut rest)?;
+        let first = if cfg!(target_os = "none") {
+            None
+        } else {
+            Record::read(&mut rest)?
+        };
         let mut probe = rest;
         while Record::read(&mut probe)?.is_some() {}
         Ok(Self { first, rest })

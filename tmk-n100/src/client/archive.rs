@@ -7,7 +7,7 @@ use common_wire::{BuildError, LocalTime, ParseError, Writer};
 
 use super::{Get, Query, Select};
 use crate::catalog::{ArchiveKind, Ring, view};
-use crate::message::{Blocks, Direction, Fault, Page, Pages, ReadPages, Refusal};
+use crate::message::{Blocks, Direction, Fault, FoundPage, Page, Pages, ReadPages, Refusal};
 
 /// A daily or monthly page with every block.
 const MAX_PAGE_LEN: usize = Blocks::all().page_len(ArchiveKind::Daily);
@@ -246,13 +246,12 @@ impl Archive {
                 return Ok(());
             }
         }
-        if let Phase::Confirm { date, depth } = core::mem::replace(&mut self.phase, Phase::Pages) {
-            if let Some(calendar) = self.query.calendar
-                && !(calendar.has_date)(self.page(0, data)?, date)
-            {
-                (self.first, self.end, self.total) = (0, depth, depth);
-                return Ok(());
-            }
+        if let Phase::Confirm { date, depth } = core::mem::replace(&mut self.phase, Phase::Pages)
+            && let Some(calendar) = self.query.calendar
+            && !(calendar.has_date)(self.page(0, data)?, date)
+        {
+            (self.first, self.end, self.total) = (0, depth, depth);
+            return Ok(());
         }
         for index in 0..if blocks == wanted { count } else { 1 } {
             let page = self.page(index, data)?;
@@ -342,7 +341,7 @@ impl Procedure for Archive {
             Phase::Search => {
                 // Without a safe place to start, the walk starts at the ring's end and passes over more.
                 self.phase = Phase::Pages;
-                if let Some((page, date)) = self
+                if let Some(FoundPage { page, date, .. }) = self
                     .query
                     .calendar
                     .and_then(|calendar| (calendar.found)(&self.query, data))

@@ -6,7 +6,7 @@ use common_wire::link::{Call, Operation};
 use common_wire::{BuildError, LocalTime, Writer};
 
 use crate::catalog::ArchiveKind;
-use crate::message::{Blocks, Direction, FindPage, Page};
+use crate::message::{Blocks, Direction, FindPage, FoundPage, Page};
 
 /// Which pages of an archive to read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,8 +44,8 @@ pub(super) struct Calendar {
     pub check: fn(&Query) -> Result<(), BuildError>,
     /// Appends the search for a place to start, if there is one to make.
     pub search: fn(&Query, &mut Writer<'_>) -> Option<Call>,
-    /// The page and the date in the search's reply, if a walk may start there.
-    pub found: fn(&Query, &[u8]) -> Option<(u16, LocalTime)>,
+    /// The search's reply, if a walk may start at its page.
+    pub found: fn(&Query, &[u8]) -> Option<FoundPage>,
     /// Whether a page has the date that the search gave.
     pub has_date: fn(Page<'_>, LocalTime) -> bool,
     /// Whether a walk meets a page before the selection, within it or after it.
@@ -57,9 +57,7 @@ const CALENDAR: Calendar = Calendar {
     search: |query, data| query.search()?.request(data).ok(),
     found: |query, data| {
         let found = query.search()?.reply(data).ok()?;
-        query
-            .may_start_at(found.date)
-            .then_some((found.page, found.date))
+        query.may_start_at(found.date).then_some(found)
     },
     has_date: |page, date| {
         let is_monthly = page.kind() == ArchiveKind::Monthly;

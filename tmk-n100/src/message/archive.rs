@@ -31,8 +31,8 @@ impl Blocks {
 
     /// How many bytes these blocks take in a page of `kind`.
     #[cfg_attr(target_os = "none", inline(never))]
-#[cfg_attr(not(target_os = "none"), inline)]
-pub const fn page_len(self, kind: ArchiveKind) -> usize {
+    #[cfg_attr(not(target_os = "none"), inline)]
+    pub const fn page_len(self, kind: ArchiveKind) -> usize {
         if !kind.has_blocks() {
             return ENTRY_LEN;
         }

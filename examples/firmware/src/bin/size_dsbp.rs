@@ -5,8 +5,12 @@
 
 use core::hint::black_box;
 
+use decast_dsbp::{Address, Client, Link};
 use meterwire_firmware::opaque::{Ticks, Uart};
 use meterwire_firmware::{jobs, measured_program};
-use decast_dsbp::{Address, Client, Link};
 
-measured_program!(jobs::dsbp(&mut Client::new(Link::new(Uart, Ticks), black_box(Address::UNCONFIGURED)), black_box(&[]), |word| _ = black_box(word)));
+measured_program!(jobs::dsbp(
+    &mut Client::new(Link::new(Uart, Ticks), black_box(Address::UNCONFIGURED)),
+    black_box(&[]),
+    |word| _ = black_box(word)
+));
