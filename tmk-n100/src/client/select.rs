@@ -26,7 +26,8 @@ pub enum Select {
 /// What an archive walk reads: by default every block, oldest first.
 ///
 /// A selection by date takes the pages to be in order of time, and ends at the first beyond it.
-/// Where the clock has been set back, read by count instead.
+/// Where the clock has been set back, read by count instead. A page whose date is no real one
+/// cannot be placed, so it is delivered wherever the walk meets it.
 #[derive(Clone, Copy, Debug)]
 pub struct Query {
     pub(super) kind: ArchiveKind,
@@ -114,14 +115,20 @@ impl Query {
         }
     }
 
-    /// The first and the last time that a page may have, if the selection is by time.
+    /// The first and the last time that were asked for, if the selection is by time.
+    #[inline]
+    fn bounds(&self) -> Option<(LocalTime, LocalTime)> {
+        match self.select {
+            Select::Dates(from, to) => Some((from.at(0, 0, 0), to.at(23, 59, 59))),
+            Select::Times(from, to) => Some((from, to)),
+            _ => None,
+        }
+    }
+
+    /// The first and the last time that a page may have.
     #[inline]
     fn span(&self) -> Option<(LocalTime, LocalTime)> {
-        let (from, to) = match self.select {
-            Select::Dates(from, to) => (from.at(0, 0, 0), to.at(23, 59, 59)),
-            Select::Times(from, to) => (from, to),
-            _ => return None,
-        };
+        let (from, to) = self.bounds()?;
         let from = match self.kind {
             ArchiveKind::Hourly => from.at(from.hour, 0, 0),
             ArchiveKind::Daily => from.at(0, 0, 0),
@@ -132,7 +139,7 @@ impl Query {
     }
 
     fn check(&self) -> Result<(), BuildError> {
-        match self.span() {
+        match self.bounds() {
             Some(_) if self.kind == ArchiveKind::Faults => {
                 Err(BuildError::Invalid("fault pages have no known date"))
             }
@@ -144,7 +151,7 @@ impl Query {
     }
 
     fn place(&self, time: Option<LocalTime>) -> Ordering {
-        let place = match (self.span(), time) {
+        let place = match (self.span(), time.filter(|time| time.is_valid())) {
             (Some((from, _)), Some(time)) if time < from => Ordering::Less,
             (Some((_, to)), Some(time)) if time > to => Ordering::Greater,
             _ => Ordering::Equal,

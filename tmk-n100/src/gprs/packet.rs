@@ -180,6 +180,13 @@ impl<'a> Packet<'a> {
                 command::CONNECT_ACTION => Self::ConnectAction(reader.le("action")?),
                 command::TRANSLATE => {
                     let (id, len): (_, u16) = (reader.le("id")?, reader.le("length")?);
+                    if usize::from(len) > MAX_FRAME_LEN {
+                        return Err(ParseError::Length {
+                            field: "the longest translated frame",
+                            expected: MAX_FRAME_LEN,
+                            found: len.into(),
+                        });
+                    }
                     Self::Translation(Translation {
                         id,
                         frame: reader.take(len.into(), "Modbus frame")?,
