@@ -111,7 +111,7 @@ pub struct Updater<R> {
     id: FirmwareId,
     state: State,
     /// How often the current question has been sent.
-    tries: u8,
+    tries: u16,
     /// When the next record is due, if not at once.
     due: Option<Instant>,
     /// The furthest that the first gap has begun, and for how many rounds it has not moved on.
@@ -185,11 +185,15 @@ impl<R: Read + Seek> Updater<R> {
 
     /// Takes any record from the logger, and ignores those that are not its own.
     pub fn handle(&mut self, record: &Record<'_>) -> Result<(), Error<R::Error>> {
+        let is_written =
+            |number| number == param::FIRMWARE_BLOCK.number() || number == param::RESTART.number();
         let (number, result, bytes) = match *record {
             Record::ReadReply {
                 result, setting, ..
-            } => (setting.number, result, setting.bytes),
-            Record::WriteReply { number, result, .. } => (number, result, &[][..]),
+            } if !is_written(setting.number) => (setting.number, result, setting.bytes),
+            Record::WriteReply { number, result, .. } if is_written(number) => {
+                (number, result, &[][..])
+            }
             _ => return Ok(()),
         };
         let awaited = match self.state {
@@ -259,10 +263,10 @@ impl<R: Read + Seek> Updater<R> {
         }
         match self.state {
             State::Fill { offset, end } if offset >= end => self.enter(State::AskStart),
-            State::Restart if self.tries > self.timing.retries => self.enter(State::Done {
+            State::Restart if self.tries > self.timing.retries.into() => self.enter(State::Done {
                 is_confirmed: false,
             }),
-            _ if self.tries > self.timing.retries => return Err(Error::Timeout),
+            _ if self.tries > self.timing.retries.into() => return Err(Error::Timeout),
             _ => {}
         }
         match self.state {

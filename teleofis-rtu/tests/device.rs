@@ -406,3 +406,14 @@ fn an_uplink_ends_when_the_logger_sleeps() {
     assert_eq!(buffer[..len], frame(&hex!("023700"), Some((IMEI, &KEY))));
     assert_eq!(uplink.read(&mut buffer), Ok(0));
 }
+
+#[test]
+fn a_key_that_is_read_over_usb_does_not_show_in_debug() {
+    let mut bench = Bench(Logger::new(memory()));
+    bench.0.connect_usb(at(0));
+    bench.feed(&frame(&hex!("06 0a 00"), None), 0).unwrap();
+    let step = bench.step(0);
+    let Step::Send(frame) = step else { panic!() };
+    assert_eq!(&frame[5..21], b"yuyuyuyuopopopop");
+    assert_eq!(format!("{step:?}"), format!("Send({} bytes)", frame.len()));
+}

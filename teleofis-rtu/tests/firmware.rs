@@ -161,3 +161,23 @@ fn a_file_that_is_no_image_is_refused() {
         );
     }
 }
+
+#[test]
+fn the_most_retries_still_end() {
+    let mut updater = small();
+    updater.timing.retries = u8::MAX;
+    let sent = (0..999).take_while(|round| poll(&mut updater, round * 10_000).is_ok());
+    assert_eq!(sent.count(), 256);
+}
+
+#[test]
+fn a_reply_in_the_other_direction_is_not_the_updaters() {
+    let mut updater = small();
+    frames(&mut updater, 0);
+    hear(&mut updater, &hex!("02 0e 01")).unwrap();
+    hear(&mut updater, &hex!("07 10 01 00")).unwrap();
+    hear_gap(&mut updater, 60, 0).unwrap();
+    frames(&mut updater, 0);
+    hear(&mut updater, &hex!("07 11 00 00")).unwrap();
+    assert!(matches!(poll(&mut updater, 0), Ok(Step::Wait(_))));
+}

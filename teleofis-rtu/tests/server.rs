@@ -5,11 +5,13 @@ mod support;
 use hex_literal::hex;
 use support::{IMEI, KEY, Vector, decode};
 use teleofis_rtu::catalog::{ArchiveRange, DeviceTime, ResultCode, param};
-use teleofis_rtu::message::{ChannelSetup, Form, Read, Records};
+use teleofis_rtu::channel::Channel;
+use teleofis_rtu::link::{embedded_io as io, sim::VirtualClock};
+use teleofis_rtu::message::{ChannelPacket, ChannelSetup, Form, Read, Records};
 use teleofis_rtu::server::{Connection, Event, Receipt, Repeat, Step, Ticket};
 use teleofis_rtu::{
-    BuildError, Bytes, Decoder, FrameError, Imei, Instant, Key, MAX_FRAME_LEN, Quantity,
-    ReceiveError, Record, UtcTime,
+    BuildError, Builder, Bytes, Decoder, FrameError, Imei, Instant, Key, Link, MAX_FRAME_LEN,
+    Quantity, ReceiveError, Record, UtcTime,
 };
 
 const TELEMETRY: [u8; 5] = hex!("09 01 2401 13");
@@ -304,4 +306,125 @@ fn the_logger_stays_for_a_range_until_its_end_is_stored_or_it_is_stopped() {
     assert!(said(&mut connection, 0).is_empty());
     connection.hold(false);
     assert_eq!(said(&mut connection, 0), [END]);
+}
+
+#[test]
+fn a_range_is_not_ended_by_what_belongs_to_another() {
+    let range = ArchiveRange {
+        start: DeviceTime(1),
+        end: DeviceTime(0x0202),
+    };
+    let (request, marker) = ("013508010000000202", hex!("03 30 10 01000000 00"));
+
+    // A marker comes before the request has gone out, and again after it.
+    let mut connection = greeted();
+    connection.request_archive(range).unwrap();
+    archive(&mut connection, &marker);
+    assert_eq!(said(&mut connection, 0), [ACK, request]);
+    reply(&mut connection, &hex!("02 35 00"));
+    let (receipt, _) = archive(&mut connection, &marker);
+    connection.stored(receipt);
+    assert_eq!(said(&mut connection, 0), ["0430"]);
+
+    // The first of two requests is refused.
+    let mut connection = greeted();
+    (0..2).for_each(|_| _ = connection.request_archive(range).unwrap());
+    assert_eq!(said(&mut connection, 0), [ACK, request]);
+    reply(&mut connection, &hex!("02 35 03"));
+    assert_eq!(said(&mut connection, 0), [request]);
+    reply(&mut connection, &hex!("02 35 00"));
+    assert!(said(&mut connection, 0).is_empty());
+}
+
+#[test]
+fn a_refusal_to_set_the_clock_does_not_answer_the_applications_write() {
+    let mut connection = greeted();
+    connection.sync_clock(UtcTime::from_unix(1), at(0));
+    said(&mut connection, 0);
+    let ticket = connection
+        .write(param::TIME, UtcTime::from_unix(2))
+        .unwrap();
+    assert_eq!(said(&mut connection, 0), ["01010402"]);
+    assert!(matches!(
+        hear(&mut connection, &hex!("02 01 03"), 0),
+        Some(Event::Other(_))
+    ));
+    assert_eq!(
+        reply(&mut connection, &hex!("02 01 00")),
+        (ticket, ResultCode::Done, None)
+    );
+}
+
+#[test]
+fn a_channel_loses_nothing_of_a_burst_that_is_read_at_once() {
+    let data: Vec<u8> = (0..21_000u32).map(|index| (index % 251) as u8).collect();
+    let mut stream = Vec::new();
+    for packet in data.chunks(700) {
+        let mut buffer = [0; MAX_FRAME_LEN];
+        let mut builder = Builder::new(&mut buffer);
+        builder
+            .channel_data(ChannelPacket::FromPort, packet)
+            .unwrap();
+        stream.extend(builder.encrypt(IMEI, &KEY).unwrap());
+    }
+    let clock = VirtualClock::new();
+    let link = Link::new(Burst(&stream), &clock);
+    let mut channel = Channel::new(link, Connection::new(IMEI, KEY, clock.get()));
+    let mut read = vec![0; data.len()];
+    assert!(io::Read::read_exact(&mut channel, &mut read).is_ok() && read == data);
+}
+
+/// A port at which everything has already arrived.
+struct Burst<'a>(&'a [u8]);
+
+impl io::ErrorType for Burst<'_> {
+    type Error = std::convert::Infallible;
+}
+
+impl io::Read for Burst<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Self::Error> {
+        io::Read::read(&mut self.0, buffer)
+    }
+}
+
+impl io::ReadReady for Burst<'_> {
+    fn read_ready(&mut self) -> Result<bool, Self::Error> {
+        Ok(true)
+    }
+}
+
+impl io::Write for Burst<'_> {
+    fn write(&mut self, bytes: &[u8]) -> Result<usize, Self::Error> {
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> Result<(), Self::Error> {
+        Ok(())
+    }
+}
+
+#[test]
+fn the_clock_is_set_right_at_a_stale_instant_and_after_fifty_days() {
+    let mut connection = Connection::new(IMEI, KEY, at(1));
+    connection.sync_clock(UtcTime::from_unix(5), at(1));
+    assert_eq!(
+        connection.poll(at(0), &mut [0; 64]),
+        Ok(Step::Wait(at(150_000)))
+    );
+    hear(&mut connection, &TELEMETRY, 0);
+    assert_eq!(said(&mut connection, 0), [ACK, "01010405", END]);
+
+    let mut now = at(1);
+    for _ in 0..50 {
+        now = now.after(86_400_000);
+        connection.poll(now, &mut [0; 64]).unwrap();
+    }
+    connection.handle(Records::parse(&TELEMETRY).unwrap().next().unwrap(), now);
+    connection.poll(now, &mut [0; 64]).unwrap();
+    let mut buffer = [0; 64];
+    let Ok(Step::Send(frame)) = connection.poll(now, &mut buffer) else {
+        panic!()
+    };
+    let payload = decode(frame, 64, Some(&KEY)).remove(0).unwrap();
+    assert_eq!(payload[3..7], (5 + 50 * 86_400u32).to_le_bytes());
 }

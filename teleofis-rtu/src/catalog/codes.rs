@@ -45,6 +45,9 @@ common_wire::codes! {
     }
 
     /// What is wired to an input. It decides what the input's counter and state mean.
+    ///
+    /// Inputs 5 and 6 take only `Signal`, `Leak`, `Tamper` and `Off`, and only input 1 takes `Co2`.
+    /// Refusing the rest is left to the logger.
     pub enum InputType: u8 {
         Pulse = 0 => "pulse counter",
         Signal = 1 => "signal",

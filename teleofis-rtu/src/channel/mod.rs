@@ -144,7 +144,7 @@ channel! {
     ///
     /// Bytes that are written go out together at `flush`. Telemetry and pings are answered while the
     /// port is read, so ask `read_ready` at least every half minute. A read finds the end of the
-    /// file once the logger has gone.
+    /// file once the logger has gone. About 3 KB wait to be read; beyond that the oldest are dropped.
     Channel, Transport, embedded_io
 }
 

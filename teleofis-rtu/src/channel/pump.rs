@@ -7,12 +7,15 @@ use common_wire::{BuildError, Writer};
 
 use super::Observer;
 use crate::catalog::ResultCode;
-use crate::frame::{Decoder, MAX_FRAME_LEN};
+use crate::frame::{Decoder, MAX_CONTENTS_LEN, MAX_FRAME_LEN};
 use crate::message::{Builder, ChannelPacket, ChannelSetup};
 use crate::server::{Connection, Event, Step, Ticket};
 
 /// The most serial bytes that wait to be read. Beyond it the oldest are dropped, as a UART would.
-const INBOX_LEN: usize = 2048;
+///
+/// It holds all that one read of the port can bring, with the frame that the read before it began,
+/// so that a reader who keeps up loses nothing.
+const INBOX_LEN: usize = MAX_FRAME_LEN + MAX_CONTENTS_LEN;
 
 /// The most serial bytes in a frame that is sent.
 const OUTBOX_LEN: usize = 1018;

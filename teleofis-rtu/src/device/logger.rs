@@ -1,5 +1,7 @@
 //! The conversation and its timers.
 
+use core::fmt;
+
 use common_wire::Codec;
 
 use super::Storage;
@@ -22,8 +24,7 @@ const FIRMWARE_BLOCK: u16 = param::FIRMWARE_BLOCK.number();
 const RESTART: u16 = param::RESTART.number();
 
 /// What the firmware is to do next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Step<'a> {
     /// Send this frame, and poll again.
     Send(&'a [u8]),
@@ -31,6 +32,28 @@ pub enum Step<'a> {
     Wait(Instant),
     /// Close the connection. Polls repeat this until the next one starts.
     Disconnect(Reason),
+}
+
+/// Shows only a frame's length: on USB it is not encrypted, and may hold the key.
+impl fmt::Debug for Step<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Send(frame) => write!(f, "Send({} bytes)", frame.len()),
+            Self::Wait(until) => write!(f, "Wait({until:?})"),
+            Self::Disconnect(reason) => write!(f, "Disconnect({reason:?})"),
+        }
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Step<'_> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        match self {
+            Self::Send(frame) => defmt::write!(f, "Send({=usize} bytes)", frame.len()),
+            Self::Wait(until) => defmt::write!(f, "Wait({})", until),
+            Self::Disconnect(reason) => defmt::write!(f, "Disconnect({})", reason),
+        }
+    }
 }
 
 /// Why a logger is offline.

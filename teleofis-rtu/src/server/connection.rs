@@ -73,8 +73,8 @@ pub enum Event<'a> {
     Channel(ChannelPacket<'a>),
     /// A logger that does not send its archive unasked has signed on. The bytes are undocumented.
     Authorization(Bytes<'a>),
-    /// Anything else: a late or repeated reply, a reply to an [`Updater`](crate::firmware::Updater),
-    /// or an unknown record.
+    /// Anything else: a late or repeated reply, a refusal to set the clock, a reply to
+    /// an [`Updater`](crate::firmware::Updater), or an unknown record.
     Other(Record<'a>),
 }
 
@@ -246,8 +246,10 @@ impl<const N: usize> Connection<N> {
             Record::Archive(archive) => {
                 let receipt = Receipt::of(&archive);
                 let repeat = self.receipts.received(receipt);
+                // A marker that has come before, or that precedes the request, ends something else.
                 if self.range == Range::Sending
-                    && repeat != Repeat::Stored
+                    && repeat == Repeat::No
+                    && !self.queue.holds_back(param::ARCHIVE_REQUEST.number())
                     && archive
                         .events
                         .clone()
@@ -277,25 +279,29 @@ impl<const N: usize> Connection<N> {
             Record::Channel(packet) => return Some(Event::Channel(packet)),
             _ => return Some(Event::Other(record)),
         };
-        if subject == Subject::Write(param::TIME.number())
-            && self.time_deadline.take().is_some()
-            && result == ResultCode::Done
-        {
-            return None;
+        if subject == Subject::Write(param::TIME.number()) && self.time_deadline.take().is_some() {
+            return (result != ResultCode::Done).then_some(Event::Other(record));
         }
         let Some(ticket) = self.queue.answered(subject) else {
             let is_routine = subject == Subject::Write(param::END_OF_REQUESTS.number());
             return (!is_routine).then_some(Event::Other(record));
         };
-        if subject == Subject::Write(param::ARCHIVE_REQUEST.number()) && result != ResultCode::Done
-        {
-            self.range = Range::None;
+        if result != ResultCode::Done {
+            self.failed(subject);
         }
         Some(Event::Reply {
             ticket,
             result,
             setting,
         })
+    }
+
+    /// Stops waiting for a range whose request came to nothing, unless another request follows.
+    fn failed(&mut self, subject: Subject) {
+        let number = param::ARCHIVE_REQUEST.number();
+        if subject == Subject::Write(number) && !self.queue.writes(number) {
+            self.range = Range::None;
+        }
     }
 
     /// Says that an archive packet is stored for good, so that the logger may drop it.
@@ -321,6 +327,14 @@ impl<const N: usize> Connection<N> {
             .time_deadline
             .filter(|&deadline| !now.has_reached(deadline));
 
+        // The clock moves along, since a connection may outlast the range of an `Instant`. `until`
+        // takes a `now` that is slightly stale for no time at all, not for 49 days.
+        if let Some((utc, then)) = &mut self.clock {
+            let seconds = then.until(now) / 1000;
+            *utc = UtcTime::from_unix(utc.unix().saturating_add(seconds));
+            *then = Instant::from_millis(then.millis().wrapping_add(seconds * 1000));
+        }
+
         if self.owes_telemetry_ack {
             builder.telemetry_ack()?;
             return send(builder, &mut self.owes_telemetry_ack);
@@ -334,14 +348,11 @@ impl<const N: usize> Connection<N> {
             return send(builder, &mut true).inspect(|_| self.receipts.acknowledged(packet));
         }
         // The application's own write of the time takes the place of ours, whose reply it would get.
-        if let (true, Some((utc, then))) = (
+        if let (true, Some((utc, _))) = (
             self.owes_time && !self.queue.writes(param::TIME.number()),
             self.clock,
         ) {
-            builder.write(
-                param::TIME,
-                UtcTime::from_unix(utc.unix().saturating_add(now.since(then) / 1000)),
-            )?;
+            builder.write(param::TIME, utc)?;
             return send(builder, &mut self.owes_time)
                 .inspect(|_| self.time_deadline = Some(now.after(self.timing.reply_ms)));
         }
@@ -357,10 +368,8 @@ impl<const N: usize> Connection<N> {
                     .inspect(|_| self.queue.sent(ticket, now.after(self.timing.reply_ms)));
             }
             Some(Due::GiveUp(ticket)) => {
-                if self.queue.remove(ticket)
-                    == Some(Subject::Write(param::ARCHIVE_REQUEST.number()))
-                {
-                    self.range = Range::None;
+                if let Some(subject) = self.queue.remove(ticket) {
+                    self.failed(subject);
                 }
                 return Ok(Step::Unanswered(ticket));
             }
@@ -374,7 +383,7 @@ impl<const N: usize> Connection<N> {
             match self
                 .timing
                 .idle_ms
-                .saturating_sub(now.since(self.last_heard))
+                .saturating_sub(self.last_heard.until(now))
             {
                 0 => Step::Expired,
                 idle_ms => Step::Wait(

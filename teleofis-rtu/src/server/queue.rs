@@ -68,6 +68,13 @@ impl<const N: usize> Queue<N> {
             .any(|request| request.subject == Subject::Write(number))
     }
 
+    /// Whether a write of parameter `number` has yet to be sent.
+    pub fn holds_back(&self, number: u16) -> bool {
+        self.requests
+            .iter()
+            .any(|request| request.tries == 0 && request.subject == Subject::Write(number))
+    }
+
     /// Queues the one record that `build` adds.
     pub fn push(
         &mut self,
