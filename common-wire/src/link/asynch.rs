@@ -6,7 +6,8 @@ use embassy_futures::select::{Either, select};
 use embassy_futures::yield_now;
 use embedded_io_async::{Read, Write};
 
-use super::blocking::{Next, moved};
+use super::blocking::{Looks, Next, moved};
+use super::error::is_transient;
 use super::{
     Action, Clock, Device, Error, Instant, Lent, Link, Machine, Progress, Protocol, Responder,
     Session, Stream, Walk,
@@ -49,6 +50,7 @@ impl<P: Read + Write, C: Timer> Link<P, C> {
 
     async fn send_async<R>(&mut self, mut bytes: &[u8]) -> Result<(), Error<P::Error, R>> {
         let patience_ms = self.line.config.patience_ms(bytes.len());
+        self.is_unflushed = true;
         let port = &mut self.port;
         let send = async {
             while !bytes.is_empty() {
@@ -57,11 +59,16 @@ impl<P: Read + Write, C: Timer> Link<P, C> {
                     count => bytes = bytes.get(count..).unwrap_or_default(),
                 }
             }
-            port.flush().await.map_err(Error::Port)
+            loop {
+                match port.flush().await {
+                    Err(error) if is_transient(&error) => yield_now().await,
+                    result => return result.map_err(Error::Port),
+                }
+            }
         };
         match select(send, self.clock.sleep(patience_ms)).await {
-            Either::First(result) => result,
-            Either::Second(()) => Err(Error::LineBusy),
+            Either::First(result) => result.map(|()| self.is_unflushed = false),
+            Either::Second(()) => Err(Error::Stalled),
         }
     }
 
@@ -73,10 +80,14 @@ impl<P: Read + Write, C: Timer> Link<P, C> {
         let wait_ms = self.clock.now().until(until);
         let port = &mut self.port;
         let read = async {
+            let mut looks = Looks::default();
             loop {
-                match moved(port.read(buffer).await)? {
-                    0 => yield_now().await,
-                    count => return Ok(count),
+                match port.read(buffer).await {
+                    Err(error) if looks.again(&error) => {}
+                    result => match moved(result)? {
+                        0 => yield_now().await,
+                        count => return Ok(count),
+                    },
                 }
             }
         };
@@ -95,6 +106,11 @@ impl<P: Read + Write, C: Timer> AsyncTransport for Link<P, C> {
         &mut self,
         machine: &mut M,
     ) -> Result<(), Error<P::Error, M::Refusal>> {
+        if self.is_unflushed {
+            // The old request must leave, and its reply pass, before a new one is sent.
+            self.send_async(&[]).await?;
+            self.line.last_byte = self.clock.now();
+        }
         loop {
             let action = machine
                 .poll(&mut self.line, self.clock.now())

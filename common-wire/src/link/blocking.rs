@@ -4,6 +4,7 @@ use core::convert::Infallible;
 
 use embedded_io::{ErrorKind, Read, ReadReady, Write};
 
+use super::error::is_transient;
 use super::{
     Action, Clock, Config, Device, Error, Instant, Lent, Line, Machine, Procedure, Progress,
     Protocol, Responder, Session, Walk,
@@ -16,6 +17,8 @@ use super::{
 #[derive(Debug)]
 pub struct Link<P, C> {
     pub(super) line: Line,
+    /// Whether a send was cut short, so that the port may still hold its bytes.
+    pub(super) is_unflushed: bool,
     pub(super) port: P,
     pub(super) clock: C,
 }
@@ -26,6 +29,7 @@ impl<P, C> Link<P, C> {
     pub const fn new(port: P, clock: C) -> Self {
         Self {
             line: Line::new(const { Config::serial(9600) }),
+            is_unflushed: false,
             port,
             clock,
         }
@@ -73,14 +77,29 @@ impl<P: Read + ReadReady + Write, C: Clock> Link<P, C> {
             .clock
             .now()
             .after(self.line.config.patience_ms(bytes.len()));
-        while !bytes.is_empty() {
-            match moved(self.port.write(bytes))? {
-                0 if self.clock.now().has_reached(deadline) => return Err(Error::LineBusy),
-                0 => self.clock.idle(),
-                count => bytes = bytes.get(count..).unwrap_or_default(),
+        self.is_unflushed = true;
+        let error = loop {
+            let step = if bytes.is_empty() {
+                match self.port.flush() {
+                    Ok(()) => {
+                        self.is_unflushed = false;
+                        return Ok(());
+                    }
+                    Err(error) => Err(error),
+                }
+            } else {
+                self.port.write(bytes)
+            };
+            match moved(step) {
+                Ok(0) if self.clock.now().has_reached(deadline) => break Error::Stalled,
+                Ok(0) => self.clock.idle(),
+                Ok(count) => bytes = bytes.get(count..).unwrap_or_default(),
+                Err(error) => break error,
             }
-        }
-        self.port.flush().map_err(Error::Port)
+        };
+        // Turning to listen makes a half-duplex port free the bus.
+        let _ = self.port.read_ready();
+        Err(error)
     }
 
     fn receive<R>(
@@ -88,18 +107,35 @@ impl<P: Read + ReadReady + Write, C: Clock> Link<P, C> {
         buffer: &mut [u8],
         until: Instant,
     ) -> Result<usize, Error<P::Error, R>> {
+        let mut looks = Looks::default();
         loop {
-            let is_ready = self.port.read_ready().map_err(Error::Port)?;
-            let count = if is_ready {
-                moved(self.port.read(buffer))?
-            } else {
-                0
+            let count = match self.port.read_ready() {
+                Ok(false) => 0,
+                ready => match ready.and_then(|_| self.port.read(buffer)) {
+                    Err(error) if looks.again(&error) => continue,
+                    result => moved(result)?,
+                },
             };
             if count > 0 || self.clock.now().has_reached(until) {
                 return Ok(count);
             }
             self.clock.idle();
         }
+    }
+}
+
+/// Counts interrupted reads. One says nothing of what waits in the port, and taking it for silence
+/// would leave an old reply there to pass for the next.
+#[derive(Default)]
+pub(super) struct Looks(u8);
+
+impl Looks {
+    /// Whether to read again at once. A port that is interrupted every time is waiting for bytes.
+    #[inline]
+    pub fn again(&mut self, error: &impl embedded_io::Error) -> bool {
+        let again = error.kind() == ErrorKind::Interrupted && self.0 < 8;
+        self.0 = if again { self.0 + 1 } else { 0 };
+        again
     }
 }
 
@@ -111,7 +147,7 @@ pub(super) fn moved<E: embedded_io::Error, R>(
     match result {
         Ok(0) => Err(Error::Closed),
         Ok(count) => Ok(count),
-        Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => Ok(0),
+        Err(error) if is_transient(&error) => Ok(0),
         Err(error) => Err(Error::Port(error)),
     }
 }
@@ -129,6 +165,11 @@ impl<P: Read + ReadReady + Write, C: Clock> Transport for Link<P, C> {
     type Error = P::Error;
 
     fn drive<M: Machine>(&mut self, machine: &mut M) -> Result<(), Error<P::Error, M::Refusal>> {
+        if self.is_unflushed {
+            // The old request must leave, and its reply pass, before a new one is sent.
+            self.send(&[])?;
+            self.line.last_byte = self.clock.now();
+        }
         loop {
             match machine
                 .poll(&mut self.line, self.clock.now())

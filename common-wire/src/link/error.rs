@@ -18,8 +18,11 @@ pub enum Error<E, R> {
     /// The port is at its end: the cable was pulled, or the peer hung up. A write that was under
     /// way may or may not have been done.
     Closed,
-    /// The line never fell silent, or the port took no bytes in time.
+    /// The line never fell silent, so the request was not sent.
     LineBusy,
+    /// The port did not finish sending in time. A write may or may not have been done, or may yet
+    /// be, when the port sends what it holds.
+    Stalled,
     /// No reply came to a read, nor to its retries.
     Timeout {
         /// How many other bytes came during the last try. Many suggest a wrong speed.
@@ -72,6 +75,7 @@ impl<E, R> Error<E, R> {
             Self::Port(error) => Error::Port(map(error)),
             Self::Closed => Error::Closed,
             Self::LineBusy => Error::LineBusy,
+            Self::Stalled => Error::Stalled,
             Self::Timeout { noise } => Error::Timeout { noise },
             Self::OutcomeUnknown { answered_by } => Error::OutcomeUnknown { answered_by },
             Self::WrongAddress { expected, found } => Error::WrongAddress { expected, found },
@@ -133,6 +137,9 @@ impl<E: fmt::Display, R: fmt::Display> fmt::Display for Error<E, R> {
             Self::LineBusy => {
                 f.write_str("timeout: the line is busy, so the request could not be sent")
             }
+            Self::Stalled => f.write_str(
+                "timeout: the port did not finish sending, so the request may or may not arrive",
+            ),
             Self::Timeout { noise: 0 } => f.write_str("timeout: no reply"),
             Self::Timeout { noise } => {
                 write!(f, "timeout: no reply among the {noise} bytes that came")
@@ -168,12 +175,19 @@ impl<E: fmt::Debug + fmt::Display, R: fmt::Debug + fmt::Display> core::error::Er
 {
 }
 
+/// Whether a port's call only ran out of time or was interrupted, and can be made again.
+#[inline]
+pub(super) fn is_transient(error: &impl embedded_io::Error) -> bool {
+    use embedded_io::ErrorKind::{Interrupted, TimedOut};
+    matches!(error.kind(), TimedOut | Interrupted)
+}
+
 /// So that a link can itself carry a port, as a data logger's channel does.
 impl<E: embedded_io::Error, R: fmt::Debug + fmt::Display> embedded_io::Error for Error<E, R> {
     fn kind(&self) -> embedded_io::ErrorKind {
         match self {
-            // A link above takes a port's timeout for silence, which this is not.
-            Self::Port(error) if error.kind() != embedded_io::ErrorKind::TimedOut => error.kind(),
+            // A link above would take a transient error for "nothing moved", and write again.
+            Self::Port(error) if !is_transient(error) => error.kind(),
             Self::Closed => embedded_io::ErrorKind::ConnectionReset,
             _ => embedded_io::ErrorKind::Other,
         }

@@ -42,7 +42,7 @@ impl<T: io::Write> embedded_io::Write for StdPort<T> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        self.0.flush().map_err(timed_out)
     }
 }
 

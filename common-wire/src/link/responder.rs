@@ -85,6 +85,8 @@ impl<D: Device> Machine for Responder<D> {
 
     fn poll(&mut self, line: &mut Line, now: Instant) -> Result<Action<'_>, Fault<Infallible>> {
         let config = line.config;
+        // A longer one would outlast its own deadline, and the wait would spin.
+        let timeout_ms = config.timeout_ms.min(Instant::MAX_SPAN_MS - 1);
         let until = loop {
             match self.state {
                 State::Idle => {
@@ -108,10 +110,10 @@ impl<D: Device> Machine for Responder<D> {
                                 until: now.after(pause_ms),
                             },
                         };
-                    } else if now.since(since) > config.timeout_ms {
+                    } else if now.since(since) > timeout_ms {
                         self.state = State::Finished;
                     } else if self.inbox.pending().is_empty() {
-                        break since.after(config.timeout_ms.saturating_add(1));
+                        break since.after(timeout_ms + 1);
                     } else {
                         break now.after(config.gap_ms.saturating_sub(now.since(line.last_byte)));
                     }

@@ -5,8 +5,13 @@ use core::fmt;
 use embedded_hal::digital::OutputPin;
 use embedded_io::{ErrorKind, ErrorType};
 
+use super::error::is_transient;
+
 /// A port whose transceiver has a driver-enable pin. The pin is high from the first byte of a
 /// frame until the port's `flush` returns, so `flush` must wait for the last stop bit.
+///
+/// The pin also falls when a send fails or its future is dropped, and before any read. It stays
+/// high through `TimedOut` and `Interrupted`, which an async send waits out by itself.
 #[derive(Debug)]
 pub struct Rs485<P, D> {
     port: P,
@@ -44,9 +49,13 @@ impl<P: ErrorType, D: OutputPin> Rs485<P, D> {
     fn sent<T>(
         &mut self,
         result: Result<T, P::Error>,
-        is_over: bool,
+        is_over: impl FnOnce(&T) -> bool,
     ) -> Result<T, Rs485Error<P::Error, D::Error>> {
-        let turned = if is_over || result.is_err() {
+        // After a transient error the frame goes on, and its first bytes may still be leaving.
+        let turned = if result
+            .as_ref()
+            .map_or_else(|error| !is_transient(error), is_over)
+        {
             self.turn(false)
         } else {
             Ok(())
@@ -97,31 +106,81 @@ impl<P: embedded_io::ReadReady, D: OutputPin> embedded_io::ReadReady for Rs485<P
     }
 }
 
-macro_rules! forward {
-    ($io:ident $(, $async:tt, $await:tt)?) => {
-        impl<P: $io::Read, D: OutputPin> $io::Read for Rs485<P, D> {
-            $($async)? fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Self::Error> {
-                // A send that was cancelled has left the pin high.
-                self.turn(false)?;
-                self.port.read(buffer)$(.$await)?.map_err(Rs485Error::Port)
-            }
-        }
-
-        impl<P: $io::Write, D: OutputPin> $io::Write for Rs485<P, D> {
-            $($async)? fn write(&mut self, bytes: &[u8]) -> Result<usize, Self::Error> {
-                self.turn(true)?;
-                let result = self.port.write(bytes)$(.$await)?;
-                self.sent(result, false)
-            }
-
-            $($async)? fn flush(&mut self) -> Result<(), Self::Error> {
-                let result = self.port.flush()$(.$await)?;
-                self.sent(result, true)
-            }
-        }
-    };
+impl<P: embedded_io::Read, D: OutputPin> embedded_io::Read for Rs485<P, D> {
+    fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Self::Error> {
+        self.turn(false)?;
+        self.port.read(buffer).map_err(Rs485Error::Port)
+    }
 }
 
-forward!(embedded_io);
+impl<P: embedded_io::Write, D: OutputPin> embedded_io::Write for Rs485<P, D> {
+    fn write(&mut self, bytes: &[u8]) -> Result<usize, Self::Error> {
+        if bytes.is_empty() {
+            return Ok(0);
+        }
+        self.turn(true)?;
+        let result = self.port.write(bytes);
+        self.sent(result, |&count| count == 0)
+    }
+
+    fn flush(&mut self) -> Result<(), Self::Error> {
+        let result = self.port.flush();
+        self.sent(result, |()| true)
+    }
+}
+
 #[cfg(feature = "async")]
-forward!(embedded_io_async, async, await);
+mod asynch {
+    use embassy_futures::yield_now;
+    use embedded_io_async::{ErrorType, Read, Write};
+
+    use super::{OutputPin, Rs485, Rs485Error, is_transient};
+
+    /// Frees the bus if a future is dropped while it waits for the UART.
+    struct Waiting<'a, P: ErrorType, D: OutputPin>(&'a mut Rs485<P, D>);
+
+    impl<P: ErrorType, D: OutputPin> Drop for Waiting<'_, P, D> {
+        fn drop(&mut self) {
+            // If the pin fails, the next read tries it again and reports it.
+            let _ = self.0.turn(false);
+        }
+    }
+
+    /// Transient errors are waited out here, since a caller could be dropped between its tries.
+    macro_rules! guarded {
+        ($rs485:ident.$($call:tt)*) => {{
+            let waiting = Waiting(&mut *$rs485);
+            let result = loop {
+                match waiting.0.port.$($call)*.await {
+                    Err(error) if is_transient(&error) => yield_now().await,
+                    result => break result,
+                }
+            };
+            core::mem::forget(waiting);
+            result
+        }};
+    }
+
+    impl<P: Read, D: OutputPin> Read for Rs485<P, D> {
+        async fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Self::Error> {
+            self.turn(false)?;
+            self.port.read(buffer).await.map_err(Rs485Error::Port)
+        }
+    }
+
+    impl<P: Write, D: OutputPin> Write for Rs485<P, D> {
+        async fn write(&mut self, bytes: &[u8]) -> Result<usize, Self::Error> {
+            if bytes.is_empty() {
+                return Ok(0);
+            }
+            self.turn(true)?;
+            let result = guarded!(self.write(bytes));
+            self.sent(result, |&count| count == 0)
+        }
+
+        async fn flush(&mut self) -> Result<(), Self::Error> {
+            let result = guarded!(self.flush());
+            self.sent(result, |()| true)
+        }
+    }
+}

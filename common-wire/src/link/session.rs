@@ -17,6 +17,8 @@ pub struct Session<P: Protocol> {
     outgoing: Outgoing,
     retries_left: u8,
     is_retry: bool,
+    /// Whether the last read got bytes. A read may be short, so more may wait behind them.
+    may_have_more: bool,
     /// When the current wait began.
     since: Instant,
     /// How many bytes have come during it.
@@ -55,6 +57,7 @@ impl<P: Protocol> Session<P> {
             },
             retries_left: 0,
             is_retry: false,
+            may_have_more: false,
             since: Instant::from_millis(0),
             heard: 0,
             damage: None,
@@ -151,9 +154,11 @@ impl<P: Protocol> Session<P> {
                 }
                 State::Awaiting => {
                     // Bytes take time, but a line that never stops earns only two frames' worth.
-                    let bytes = self.outgoing.len + self.heard.min(2 * self.inbox.capacity());
+                    let most = 2 * self.inbox.capacity();
+                    let bytes = self.outgoing.len + self.heard.min(most);
                     let deadline = self.since.after(line.config.patience_ms(bytes));
-                    let is_late = now.has_reached(deadline);
+                    let is_late =
+                        now.has_reached(deadline) && !(self.may_have_more && self.heard < most);
                     if let Some(reply) = self.search(is_late) {
                         // If this answers an earlier try, the answer to the last is still to come.
                         line.hold_ms = if self.is_retry {
@@ -194,6 +199,7 @@ impl<P: Protocol> Session<P> {
                 State::Draining
             };
         }
+        self.may_have_more = count > 0;
         if count > 0 {
             line.last_byte = now;
             self.heard = self.heard.saturating_add(count);
