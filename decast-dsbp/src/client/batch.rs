@@ -4,6 +4,7 @@ use common_wire::link::{Call, Lend, Operation, Page, Procedure, Progress, Walk};
 use common_wire::{Le, Seq, Writer};
 
 use crate::catalog::{ChannelId, ErrorCode, ParamInfo};
+use crate::frame::MAX_DATA_LEN;
 use crate::message::{Fault, ReadChannels, ReadParameters, Reading, Setting};
 
 /// The items that are yet to be delivered, of which the first `batch` are in the current frame.
@@ -27,10 +28,12 @@ impl<'c, T> Batches<'c, T> {
 
     /// Plans the next frame, unless the last is still being delivered. An item whose `cost` in
     /// bytes is unknown goes alone.
-    fn plan(&mut self, mut room: usize, cost: impl Fn(&T) -> Option<usize>) -> bool {
+    fn plan(&mut self, room: usize, cost: impl Fn(&T) -> Option<usize>) -> bool {
         if !self.page.is_empty() || self.rest.is_empty() {
             return false;
         }
+        // Other carriers have a little more room, but a request's limits are the serial line's.
+        let mut room = room.min(MAX_DATA_LEN);
         let mut fits = |item: &&T| {
             cost(item)
                 .and_then(|cost| room.checked_sub(cost))
@@ -50,10 +53,10 @@ impl<'c, T> Batches<'c, T> {
         self.rest.get(..self.batch).unwrap_or_default()
     }
 
-    /// Moves past one item, and returns the items from it on.
+    /// Moves past one item if the frame has another, and returns the items from it on.
     fn advance(&mut self) -> &'c [T] {
         let from = self.rest;
-        self.done += u32::from(self.rest.split_off_first().is_some());
+        self.done += u32::from(!self.page.is_empty() && self.rest.split_off_first().is_some());
         from
     }
 

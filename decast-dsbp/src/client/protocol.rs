@@ -9,8 +9,9 @@ use crate::message::{Fault, Reply, function};
 
 /// The framing for one meter: its address and the carrier.
 ///
-/// LoRaWAN has no stream for a link to read: call [`Protocol::request`] and [`Protocol::reply`]
-/// with whole messages, or use a port whose every read returns one.
+/// LoRaWAN has no stream for a link to read. Use a port whose every read returns one message, or
+/// call [`Protocol::request`], then give [`Protocol::reply`] the message that [`Protocol::check`]
+/// accepts: `reply` itself checks neither the id nor the function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -90,6 +91,12 @@ impl Protocol for Dsbp {
                 BuildError::Invalid("no meter answers a broadcast, so it cannot read").into(),
             );
         }
+        // LoRaWAN has no echo, and without a length a reply may well begin with its request's bytes.
+        let effect = match (self.carrier, effect) {
+            (Carrier::Lorawan, Effect::Read) => Effect::Repeatable,
+            (Carrier::Lorawan, Effect::Write) => Effect::MirroredWrite,
+            _ => effect,
+        };
         let data_len = data.len();
         let len = self
             .carrier

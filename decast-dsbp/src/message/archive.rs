@@ -58,7 +58,7 @@ common_wire::data! {
     pub struct FindRecord {
         /// The archive.
         pub kind: ArchiveKind,
-        /// A time in the period that is sought.
+        /// A time in the period that is sought. It is assumed to be local, as in function 0x06.
         pub time: LocalTime,
         /// The index at which to start; `None` for the latest record.
         pub from: Option<u32>,
