@@ -36,7 +36,9 @@ impl Query {
         Self { is_brief, ..self }
     }
 
-    /// Without the newest so many, as they stand when the first are asked for.
+    /// Without the newest so many, as they stand when the first are asked for. A record that
+    /// arrives just before then moves the whole range on, which leaves out the oldest: to resume a
+    /// collection, use [`after`](Self::after).
     pub const fn skip(self, skip: u32) -> Self {
         Self { skip, ..self }
     }

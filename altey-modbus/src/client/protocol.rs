@@ -133,12 +133,17 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Altey<B> {
             .map(drop)
             .map_err(Fault::from)
             .and_then(|()| procedure.request(&mut writer));
+        let can_be_long = |call: &Call| call.function == FUNCTION && self.address != BROADCAST;
         let call = match written {
-            Ok(Some(call)) if call.function == FUNCTION && self.address != BROADCAST => call,
+            Ok(Some(call)) if can_be_long(&call) => call,
             Ok(_) => return Err(short),
             Err(Fault::Request(BuildError::NoRoom { .. })) => {
                 let mut writer = Writer::measuring();
-                procedure.request(&mut writer)?;
+                // A greater buffer is no help to a request that cannot go in fragments.
+                procedure
+                    .request(&mut writer)?
+                    .filter(can_be_long)
+                    .ok_or(short)?;
                 return Err(Fault::BufferTooSmall {
                     needed: HEADER_LEN + writer.len(),
                     available,
@@ -282,11 +287,20 @@ fn open_fragment(
                 ParseError::check_equal("subfunction", command.call.subfunction, subfunction)?;
                 ParseError::check_equal("request number", command.number, number)?;
             }
-            open(Frame {
+            let content = open(Frame {
                 address: 0,
                 function,
                 data,
-            })
+            })?;
+            // A relay may refuse early, but cannot have carried out what it has not been sent.
+            if offset + room < command.len {
+                return Err(ParseError::Invalid {
+                    field: "result type",
+                    found: 1,
+                }
+                .into());
+            }
+            Ok(content)
         }
     }
 }

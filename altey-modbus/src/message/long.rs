@@ -68,7 +68,7 @@ common_wire::data! {
 
 impl<'a> Fragment<'a> {
     /// The length of the id, the total and the offset.
-    pub const HEADER_LEN: usize = 9;
+    pub(crate) const HEADER_LEN: usize = 9;
 
     pub(super) fn read(reader: &mut Reader<'a>) -> Result<Self, ParseError> {
         Ok(Self {

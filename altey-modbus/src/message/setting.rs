@@ -12,7 +12,7 @@ common_wire::layout! { Be;
         pub raw: i32,
     }
 
-    /// A setting's range and scale. The value in its unit is `raw * multiplier / divisor`.
+    /// A setting's range and scale. The value in its unit is taken to be `raw * multiplier / divisor`.
     pub struct Limits {
         /// The least raw value.
         pub min: i32,

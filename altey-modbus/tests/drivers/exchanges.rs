@@ -187,6 +187,19 @@ fn a_long_command_goes_as_the_appendix_shows() {
         ),
         Err(Error::NoProgress)
     );
+    // A result before the last fragment can be a refusal, and never a success.
+    let early = |status| {
+        let reply = framed(239, 17, &[0, 0x2b, 1, 0x41, 11, 30, 1, status]);
+        write(&[Expect(first.0), Send(reply)], vec![0; 70])
+    };
+    assert_eq!(early(12), refused(12));
+    assert_eq!(
+        early(0),
+        Err(Error::Malformed(ParseError::Invalid {
+            field: "result type",
+            found: 1
+        }))
+    );
     for available in [0, 69] {
         assert_eq!(
             write(&[], vec![0; available]),
@@ -195,6 +208,27 @@ fn a_long_command_goes_as_the_appendix_shows() {
                 available
             })
         );
+    }
+}
+
+#[test]
+fn no_buffer_is_asked_for_where_fragments_cannot_help() {
+    let (values, settings) = ([0; 123], [Setting { id: 1, raw: 1 }; 50]);
+    for available in [0, 1024] {
+        let mut relay = Client::new(scripted(&[]), 1, vec![0; available]);
+        let registers = WriteRegisters {
+            address: 0,
+            values: (&values).into(),
+        };
+        assert!(matches!(
+            wait(relay.request(registers)),
+            Err(Error::Request(_))
+        ));
+        relay.protocol().address = 0;
+        assert!(matches!(
+            wait(relay.write_settings(1, &settings)),
+            Err(Error::Request(_))
+        ));
     }
 }
 

@@ -54,6 +54,38 @@ fn a_megabyte_arrives_intact_over_a_faulty_line_in_every_mode() {
 }
 
 #[test]
+fn a_match_a_whole_window_back_inflates_from_fragments_of_one_byte() {
+    let window: Vec<u8> = (0..1 << 15).map(|n| (n % 251) as u8).collect();
+    // A stored block, then 258 bytes from 32768 back in fixed codes. Python's zlib inflates it alike.
+    let (head, tail) = (
+        hex_literal::hex!("7801 00 0080 ff7f"),
+        hex_literal::hex!("1bbdff1f00997edfd2"),
+    );
+    let file = &*[&window[..], &window[..258]].concat().leak();
+    let mut device = sim::relay(1).with_max_pdu(18);
+    device
+        .storage()
+        .set_file(file, [&head[..], &window, &tail].concat().leak());
+    let clock = VirtualClock::new();
+    let mut relay = Client::new(
+        Wire::new(&clock, device, Faults::default()).link(),
+        1,
+        [0; 64],
+    );
+    relay.protocol().max_pdu_len = 18;
+    let mut contents = Vec::new();
+    wait(relay.download_inflated(
+        "/OSC/0001.cff".into(),
+        Compression::Normal,
+        &mut Inflater::new(),
+        StdPort(&mut contents),
+        |_| {},
+    ))
+    .unwrap();
+    assert!(contents == file);
+}
+
+#[test]
 fn a_download_that_fails_leaves_nothing_open() {
     let mut relay = Client::new(link(Faults::noisy(2), |_| {}), 1, []);
     let needed = relay.link().port().device().storage().file_size(0).unwrap() as usize;
