@@ -44,6 +44,7 @@ mod quantity;
 mod reader;
 mod scalar;
 mod seq;
+pub mod shared;
 mod text;
 mod time;
 pub mod unit;

@@ -59,9 +59,5 @@ pub mod sim;
 #[cfg(feature = "async")]
 pub use client::AsyncClient;
 pub use client::{Client, Error};
-pub use common_wire::link::{Config, Link};
-pub use common_wire::{
-    Be, BuildError, Bytes, Codec, Format, Le, List, LocalTime, Meaning, Number, ParseError,
-    Quantity, Range, Scalar, Secret, Seq, Text, UtcTime, Writer, access, link, unit,
-};
+pub use common_wire::shared::*;
 pub use frame::{Address, Carrier, Frame, MAX_FRAME_LEN};

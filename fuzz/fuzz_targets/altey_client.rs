@@ -9,7 +9,7 @@ use altey_modbus::client::{Inflater, Query};
 use altey_modbus::frame::FUNCTION;
 use altey_modbus::link::Progress;
 use altey_modbus::link::sim::VirtualClock;
-use altey_modbus::message::{Clock, Control, ReadTimeRegisters, Selection, Setting, subfunction};
+use altey_modbus::message::{RelayTime, Control, ReadTimeRegisters, Selection, Setting, subfunction};
 use altey_modbus::{Client, Frame, Quantity};
 use meterwire_fuzz::{Peer, piece, show, with_crc};
 
@@ -45,7 +45,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     match call % 13 {
         0 => drop(relay.identify(&IdentityItem::ALL).inspect(show)),
         1 => drop(relay.time().inspect(show)),
-        2 => drop(relay.set_time(Clock {
+        2 => drop(relay.set_time(RelayTime {
             utc: Timestamp(a.into()),
             offset: Quantity::new(b.into()),
         })),

@@ -143,7 +143,7 @@ fn run<L: Transport, P: Protocol<Refusal = Refusal>>(
             );
             let select = match other {
                 12 => Select::All,
-                13 | 14 => Select::Last(u16::from_le_bytes([a, b])),
+                13 | 14 => Select::Last(u16::from_le_bytes([a, b]).into()),
                 15 | 16 => Select::Dates(from, to),
                 _ => Select::Times(from, to),
             };
@@ -216,6 +216,6 @@ fn archive<L: Transport, P: Protocol<Refusal = Refusal>>(
         "{places:?}"
     );
     if let (Select::Last(count), 0) = (select, options & RESUME) {
-        assert!(places.len() <= count.into());
+        assert!(places.len() <= count as usize);
     }
 }

@@ -21,10 +21,10 @@
 //! use teleofis_rtu::{Builder, Decoder, Key, MAX_FRAME_LEN, Record};
 //!
 //! let key: Key = "field-test-key-1".parse()?;
-//! let mut input: &[u8] = &hex_literal::hex!(
-//!     "c0c4c1c4c3c4c4be301503002b8a4194ffa82d2462940d0da610bedca59b574de071a329aa4a6f97d31c"
-//!     "bcec446693970e222d9fc2"
-//! );
+//! let mut input: &[u8] = b"\
+//!     \xc0\xc4\xc1\xc4\xc3\xc4\xc4\xbe\x30\x15\x03\x00\x2b\x8a\x41\x94\xff\xa8\x2d\x24\
+//!     \x62\x94\x0d\x0d\xa6\x10\xbe\xdc\xa5\x9b\x57\x4d\xe0\x71\xa3\x29\xaa\x4a\x6f\x97\
+//!     \xd3\x1c\xbc\xec\x44\x66\x93\x97\x0e\x22\x2d\x9f\xc2";
 //!
 //! let mut decoder = Decoder::new();
 //! while let Some(frame) = decoder.feed(&mut input) {
@@ -65,10 +65,6 @@ pub mod server;
 pub mod sim;
 
 pub use common_crypto::{Key, KeyError};
-pub use common_wire::link::{self, Instant, Link};
-pub use common_wire::{
-    BuildError, Bytes, Codec, Format, List, LocalTime, Meaning, Number, ParseError, Quantity,
-    Range, Scalar, Secret, Text, UtcTime, access, unit,
-};
+pub use common_wire::shared::*;
 pub use frame::{Decoder, FrameError, Imei, MAX_FRAME_LEN, ReceiveError};
 pub use message::{Builder, Record};

@@ -59,11 +59,7 @@ pub mod sim;
 #[cfg(feature = "async")]
 pub use client::AsyncClient;
 pub use client::{Client, Error};
-pub use common_wire::link::{Config, Link};
-pub use common_wire::modbus::Exception;
-pub use common_wire::{
-    Be, BuildError, Bytes, Emit, Format, LocalTime, Meaning, Number, ParseError, Quantity, Range,
-    Scalar, Secret, Seq, Text, Writer, access, link, modbus, unit,
-};
+pub use common_wire::modbus::{self, Exception};
+pub use common_wire::shared::*;
 pub use frame::{Frame, MAX_FRAME_LEN};
 pub use message::Refusal;

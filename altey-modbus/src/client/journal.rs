@@ -49,6 +49,7 @@ impl Query {
     }
 
     /// Only those whose number is greater: the newest number of an earlier walk gives what is new.
+    /// Numbers rise, but need not be consecutive.
     pub const fn after(self, number: u64) -> Self {
         Self {
             after: Some(number),

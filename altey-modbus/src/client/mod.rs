@@ -42,10 +42,10 @@ common_wire::clients! {
         fn identify[](items: &[IdentityItem]) -> Seq<'_, Identification<'_>> = Once::new(Identify { items: items.into() });
 
         /// Reads the clock.
-        fn time[]() -> Clock = Once::new(ReadTime);
+        fn time[]() -> RelayTime = Once::new(ReadTime);
 
         /// Sets the clock, and the zone's standard offset.
-        fn set_time[](clock: Clock) -> () = Once::new(WriteTime { clock });
+        fn set_time[](clock: RelayTime) -> () = Once::new(WriteTime { clock });
 
         /// Reads 1 to 125 holding registers.
         fn registers[](address: u16, count: u16) -> Registers<'_> = Once::new(ReadRegisters { table: Table::Holding, address, count });
@@ -70,6 +70,8 @@ common_wire::clients! {
 
         /// Copies a file into `sink`. The file is closed after a failure too, unless the port
         /// itself failed or the call is dropped.
+        ///
+        /// A `&mut [u8]` is a sink. With the `std` feature, so are a `Vec` and a file in a `link::StdPort`.
         fn download[](path: Text<'_>, sink: impl Write, progress: impl FnMut(Progress)) -> FileInfo
             = Download::plain(path, protocol.layout, sink, progress);
 

@@ -6,8 +6,8 @@ use common_wire::{Text, Writer};
 
 use crate::catalog::{Compression, IdentityItem, JournalKind, ParameterKind, ReplyCode, Timestamp};
 use crate::message::{
-    AlarmDescriptor, Analog, Clock, Control, DaylightSaving, EventDescriptor, FlashUsage,
-    IdentityValue, JournalInfo, Limits, Maximum, Oscillogram, PortConfig, WriteRegisters,
+    AlarmDescriptor, Analog, Control, DaylightSaving, EventDescriptor, FlashUsage, IdentityValue,
+    JournalInfo, Limits, Maximum, Oscillogram, PortConfig, RelayTime, WriteRegisters,
     WriteSettings,
 };
 
@@ -62,12 +62,12 @@ pub trait Storage {
     }
 
     /// The clock, with daylight saving in its offset.
-    fn time(&mut self) -> Result<Clock, ReplyCode> {
+    fn time(&mut self) -> Result<RelayTime, ReplyCode> {
         Err(ReplyCode::UnknownSubfunction)
     }
 
     /// Sets the clock, and the zone's standard offset.
-    fn write_time(&mut self, clock: Clock) -> Result<(), ReplyCode> {
+    fn write_time(&mut self, clock: RelayTime) -> Result<(), ReplyCode> {
         Err(ReplyCode::AccessDenied)
     }
 

@@ -17,7 +17,7 @@ common_wire::layout! { Be;
     /// Subfunction 5: sets the clock.
     pub struct WriteTime {
         /// The time, with the zone's standard offset: the relay adds daylight saving itself.
-        pub clock: Clock,
+        pub clock: RelayTime,
     }
 
     /// Subfunction 7: sets the daylight-saving rule.
@@ -27,7 +27,7 @@ common_wire::layout! { Be;
     }
 
     /// A relay's time.
-    pub struct Clock {
+    pub struct RelayTime {
         /// The moment.
         pub utc: Timestamp,
         /// How far local time is ahead of UTC.
@@ -60,7 +60,7 @@ common_wire::layout! { Be;
 }
 
 fixed_operations! {
-    ReadTime: READ_TIME, Read => Clock;
+    ReadTime: READ_TIME, Read => RelayTime;
     WriteTime: WRITE_TIME, Write => (), |request: &WriteTime| request.clock.check();
     ReadDaylightSaving: READ_DAYLIGHT_SAVING, Read => DaylightSaving;
     WriteDaylightSaving: WRITE_DAYLIGHT_SAVING, Write => (), |request: &WriteDaylightSaving| request.rule.check();
@@ -78,7 +78,7 @@ pub(super) fn check_offset(offset: Quantity<i16, Minute>) -> Result<(), BuildErr
     Ok(())
 }
 
-impl Clock {
+impl RelayTime {
     /// What the relay shows.
     pub fn local(&self) -> LocalTime {
         self.utc.to_local(self.offset.raw())

@@ -69,7 +69,7 @@ mod request;
 mod setting;
 
 pub use clock::{
-    Clock, DaylightSaving, Moment, ReadDaylightSaving, ReadTime, WriteDaylightSaving, WriteTime,
+    DaylightSaving, Moment, ReadDaylightSaving, ReadTime, RelayTime, WriteDaylightSaving, WriteTime,
 };
 pub use control::{Control, PortConfig, ReadPort};
 pub use descriptor::UNUSED;

@@ -26,7 +26,7 @@ common_wire::data! {
         /// Success without even a status, as in the specification's example of setting the time.
         Empty,
         /// To subfunction 4.
-        Time(Clock),
+        Time(RelayTime),
         /// To subfunction 6.
         DaylightSaving(DaylightSaving),
         /// To subfunction 10.

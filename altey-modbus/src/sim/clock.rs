@@ -5,7 +5,7 @@ use common_wire::link::Instant;
 
 use super::START_MS;
 use crate::catalog::{Timestamp, Weekday};
-use crate::message::{Clock, DaylightSaving, Moment, RegisterTime};
+use crate::message::{DaylightSaving, Moment, RegisterTime, RelayTime};
 
 #[derive(Clone)]
 pub(super) struct RunningClock {
@@ -65,8 +65,8 @@ impl RunningClock {
         if is_summer { shift } else { 0 }
     }
 
-    pub(super) fn read(&self) -> Clock {
-        Clock {
+    pub(super) fn read(&self) -> RelayTime {
+        RelayTime {
             utc: self.utc,
             offset: Quantity::new(self.zone.saturating_add(self.shift())),
         }

@@ -170,11 +170,11 @@ impl Storage for Memory {
             .ok_or(Exception::IllegalValue)
     }
 
-    fn time(&mut self) -> Result<Clock, ReplyCode> {
+    fn time(&mut self) -> Result<RelayTime, ReplyCode> {
         Ok(self.clock.read())
     }
 
-    fn write_time(&mut self, clock: Clock) -> Result<(), ReplyCode> {
+    fn write_time(&mut self, clock: RelayTime) -> Result<(), ReplyCode> {
         (self.clock.utc, self.clock.zone) = (clock.utc, clock.offset.raw());
         Ok(())
     }

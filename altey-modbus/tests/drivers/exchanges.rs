@@ -51,13 +51,13 @@ fn the_calls_make_the_specifications_examples() {
     );
     assert_eq!(
         wait(relay_for("read-time").time()),
-        Ok(Clock {
+        Ok(RelayTime {
             utc: Timestamp(1_511_359_218_236),
             offset: Quantity::new(420)
         })
     );
     assert_eq!(
-        wait(relay_for("set-time").set_time(Clock {
+        wait(relay_for("set-time").set_time(RelayTime {
             utc: Timestamp(1_483_225_200_000),
             offset: Quantity::new(180)
         })),

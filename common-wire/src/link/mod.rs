@@ -48,6 +48,7 @@ pub use responder::Responder;
 pub use rs485::{Rs485, Rs485Error};
 pub use session::{Exchange, Session};
 
+pub use embedded_hal;
 pub use embedded_io;
 #[cfg(feature = "async")]
 pub use embedded_io_async;

@@ -73,7 +73,7 @@ pub fn tmk<L: tmk_n100::link::Transport>(
     report(values.heating_energy().value.integer);
     report(values.t1().raw() as u32);
 
-    let mut pages = calculator.archive(Query::new(kind, Select::Last(count)));
+    let mut pages = calculator.archive(Query::new(kind, Select::Last(count.into())));
     while let Some(page) = pages.next()? {
         if let Some(block) = page.system(System::One) {
             report(block.heating_energy.value.to_bits());

@@ -155,7 +155,7 @@ impl Archive {
         (self.tail, self.cells) = (ring.tail.into(), u32::from(ring.size) + 1);
         let depth = self.ordinal(ring.head).unwrap_or(0);
         let count = if let Select::Last(count) = self.query.select {
-            count.into()
+            count
         } else {
             depth
         };

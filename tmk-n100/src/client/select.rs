@@ -16,7 +16,7 @@ pub enum Select {
     /// Every page.
     All,
     /// The newest so many.
-    Last(u16),
+    Last(u32),
     /// The pages of whole days, from the first to the second. The times of day are ignored.
     Dates(LocalTime, LocalTime),
     /// The pages from the one whose period holds the first time, up to the second time.

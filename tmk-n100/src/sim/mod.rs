@@ -77,8 +77,8 @@ use common_wire::LocalTime;
 
 use crate::device::{Calculator, Modem};
 
-/// The password at the start, once it is put in use.
-pub const PASSWORD: &str = "12345678";
+/// The password at the start, once it is put in use: `12345678`.
+pub const PASSWORD: crate::Secret<'static> = crate::Secret::new(b"12345678");
 
 /// The clock at the start, before which the archives end.
 const START: LocalTime = LocalTime::date(2025, 1, 1);

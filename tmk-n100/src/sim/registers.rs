@@ -120,7 +120,7 @@ impl Tables {
         self.set(holding::SERVER_IP, IpAddress([192, 0, 2, 1]))?;
         self.set(holding::SERIAL_NUMBER, 100_234)?;
         self.set(holding::OBJECT_ID, "SIM1".into())?;
-        self.set(holding::PASSWORD, PASSWORD.into())?;
+        self.set(holding::PASSWORD, PASSWORD)?;
         self.set(holding::RESET_COUNTERS, CounterReset::Nothing)?;
         self.set(holding::ENERGY_UNIT, EnergyUnit::Gigacalorie)?;
         self.set(holding::MONTHLY_ARCHIVE_DAY, 1)?;

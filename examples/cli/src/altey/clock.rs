@@ -2,7 +2,7 @@
 
 use altey_modbus::Quantity;
 use altey_modbus::catalog::Timestamp;
-use altey_modbus::message::{Clock, ReadDaylightSaving};
+use altey_modbus::message::{ReadDaylightSaving, RelayTime};
 use anyhow::{Context, Result, ensure};
 use chrono::{DateTime, Utc};
 
@@ -52,7 +52,7 @@ pub fn run(action: Option<&Action>, target: &Target, output: &mut Output) -> Res
             let offset = Quantity::new(offset.map_or_else(|| standard_offset(&mut relay), Ok)?);
             let utc = time.map_or_else(|| timestamp(Utc::now()), Ok)?;
             relay
-                .set_time(Clock { utc, offset })
+                .set_time(RelayTime { utc, offset })
                 .context("cannot set the clock")?;
             let fields = vec![
                 field("utc", &utc)?,
@@ -76,7 +76,7 @@ fn standard_offset(relay: &mut Relay) -> Result<i16> {
     Ok(relay.time()?.offset.raw())
 }
 
-pub fn print(clock: Clock, output: &mut Output) -> Result<()> {
+pub fn print(clock: RelayTime, output: &mut Output) -> Result<()> {
     let fields = vec![
         field("utc", &clock.utc)?,
         field("local", &clock.local())?,

@@ -12,7 +12,7 @@ use crate::output::Output;
 use crate::{link, usage};
 
 /// How many pages of an archive are read when none are selected.
-const DEFAULT_LAST: u16 = 24;
+const DEFAULT_LAST: u32 = 24;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Name {
@@ -39,8 +39,8 @@ pub struct Archive {
 pub struct Selection {
     /// The newest N pages
     #[arg(long, value_name = "N", conflicts_with_all = ["all", "from", "to"],
-        value_parser = value_parser!(u16).range(1..))]
-    last: Option<u16>,
+        value_parser = value_parser!(u32).range(1..))]
+    last: Option<u32>,
 
     /// Every page
     #[arg(long, conflicts_with_all = ["from", "to"])]

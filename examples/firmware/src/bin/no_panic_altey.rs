@@ -9,7 +9,7 @@ use altey_modbus::catalog::{Compression, IdentityItem, JournalKind, ParameterKin
 use altey_modbus::device::{Compressed, File};
 use altey_modbus::link::{Device, Instant, Operation, Procedure, Task, Walk};
 use altey_modbus::message::{
-    AlarmDescriptor, Analog, Clock, Control, DaylightSaving, EventDescriptor, FlashUsage,
+    AlarmDescriptor, Analog, RelayTime, Control, DaylightSaving, EventDescriptor, FlashUsage,
     IdentityValue, JournalInfo, Limits, Maximum, Oscillogram, PortConfig, WriteRegisters,
     WriteSettings,
 };
@@ -41,7 +41,7 @@ measured_program!(keep! {
     impl message::Block: kind emit;
     impl message::Blocks: next;
     impl message::BufferSize: request reply;
-    impl message::Clock: local check;
+    impl message::RelayTime: local check;
     impl message::CloseFile: request reply;
     impl message::Control: request reply;
     impl message::CountOscillograms: request reply;
@@ -147,10 +147,10 @@ impl device::Storage for Unknown {
     fn write_registers(&mut self, request: WriteRegisters<'_>) -> Result<(), Exception> {
         unknown((self, request))
     }
-    fn time(&mut self) -> Result<Clock, ReplyCode> {
+    fn time(&mut self) -> Result<RelayTime, ReplyCode> {
         unknown(self)
     }
-    fn write_time(&mut self, clock: Clock) -> Result<(), ReplyCode> {
+    fn write_time(&mut self, clock: RelayTime) -> Result<(), ReplyCode> {
         unknown((self, clock))
     }
     fn daylight_saving(&mut self) -> Result<DaylightSaving, ReplyCode> {
