@@ -3,7 +3,7 @@
 use decast_dsbp::catalog::{ChannelId, ErrorCode, param};
 use decast_dsbp::client::{Channels, Dsbp, Parameters};
 use decast_dsbp::link::sim::{Faults, VirtualClock, Wire};
-use decast_dsbp::link::{Protocol, Walk};
+use decast_dsbp::link::{Extent, Protocol, Walk};
 use decast_dsbp::{Address, Carrier, Client, LocalTime, sim};
 use hex_literal::hex;
 
@@ -66,4 +66,16 @@ fn a_lorawan_reply_that_begins_like_its_request_is_no_echo() {
     meter.link().line().next_id = 0x0119;
     let time = meter.time().unwrap();
     assert_eq!(time.at(0, 0, 0), LocalTime::date(2025, 1, 1));
+}
+
+#[test]
+fn a_serial_frame_spends_ten_bytes_around_its_data() {
+    assert_eq!(decast_dsbp::frame::MAX_DATA_LEN, 245);
+}
+
+#[test]
+fn a_lorawan_message_is_judged_whole_whatever_its_function() {
+    // No reply to function 0x04 may be found inside this reply to 0x01.
+    let (request, other) = ([0x04, 1, 0], [0x01, 0x04, 25, 1, 2, 3, 4, 5, 1, 0]);
+    assert_eq!(LORAWAN.reply_len(&request, &other), Extent::Len(10));
 }

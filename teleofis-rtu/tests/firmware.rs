@@ -181,3 +181,15 @@ fn a_reply_in_the_other_direction_is_not_the_updaters() {
     hear(&mut updater, &hex!("07 11 00 00")).unwrap();
     assert!(matches!(poll(&mut updater, 0), Ok(Step::Wait(_))));
 }
+
+#[test]
+fn a_gap_is_filled_at_once_unless_it_overruns_the_image() {
+    let mut updater = small();
+    hear_gap(&mut updater, 50, 5).unwrap();
+    assert!(frames(&mut updater, 0)[0].starts_with(&hex!("c0 01 10 09 32000000")));
+
+    // This length can only be a late copy of an earlier answer.
+    let mut updater = small();
+    hear_gap(&mut updater, 50, 60).unwrap();
+    assert!(frames(&mut updater, 0).is_empty());
+}

@@ -409,3 +409,28 @@ fn an_inflated_download_checks_its_size_and_checksum() {
             .contains("invalid zlib data")
     );
 }
+
+#[test]
+fn a_compressed_stream_far_longer_than_its_file_is_given_up() {
+    let exchanges: Vec<_> = (0..11u32)
+        .map(|index| (200 * index).to_be_bytes())
+        .map(|offset| {
+            (
+                [&[7][..], &offset].concat(),
+                [&hex!("00 07 00000000")[..], &offset, &[0; 200]].concat(),
+            )
+        })
+        .collect();
+    let opened = opened(3);
+    let mut rows = vec![(42, &hex!("0003 2f6100 02 03")[..], &opened[..])];
+    rows.extend(
+        exchanges
+            .iter()
+            .map(|(ask, chunk)| (44, &ask[..], &chunk[..])),
+    );
+    rows.push((45, &[7], &[0]));
+    let (mut relay, mut sink) = (Client::new(scripted(&dialogue(&rows)), 1, []), [0; 4096]);
+    let result = wait(relay.download_zlib("/a".into(), Compression::Normal, &mut sink[..], |_| {}));
+    assert_eq!(result.err(), Some(Error::NoProgress));
+    assert!(relay.link().port().is_satisfied());
+}

@@ -102,6 +102,9 @@ fn days_and_months_follow_the_calendar() {
         months
     );
 
+    let one_day = by_time(&mut link, ArchiveKind::Daily, days[0].0, days[0].0);
+    assert_eq!(one_day, days[..1]);
+
     let mut meter = Client::new(link, ADDRESS);
     let mut backward = meter.archive_by_time(
         ArchiveKind::Daily,
@@ -399,4 +402,10 @@ fn procedures_run_over_every_carrier_in_short_frames() {
         // 51 bytes hold eight or nine values.
         assert_eq!(meter.link().port().replies(), 1 + 3);
     }
+}
+
+#[test]
+fn a_broadcast_can_unlock() {
+    let mut meters = Client::new(link(Faults::noisy(1), |_| {}), Address::BROADCAST);
+    assert_eq!(wait(meters.unlock(sim::PASSWORD)), Ok(()));
 }

@@ -516,3 +516,19 @@ fn gprs_accepts_first_and_again_when_the_calculator_asks_anew() {
             && calculator.link().port().is_satisfied()
     );
 }
+
+#[test]
+fn a_register_that_was_looked_up_is_written_only_if_it_is_writable() {
+    use tmk_n100::catalog::RegisterInfo;
+    use tmk_n100::client::Set;
+
+    let set = |number| Set::bytes(&RegisterInfo::find(number).unwrap(), &[0, 2]);
+    let month = sealed(&hex!("01 06 0003 0002"));
+    let mut calculator = Client::new(scripted(&[Expect(month), Send(month)], no_retries()).0, 1);
+    assert!(matches!(
+        wait(calculator.run(set(30_001))),
+        Err(Error::Request(_))
+    ));
+    assert_eq!(wait(calculator.run(set(40_004))), Ok(()));
+    assert!(calculator.link().port().is_satisfied());
+}

@@ -371,3 +371,37 @@ fn the_clock_and_settings_are_written_in_setup_mode_only() {
         Err(Error::Request(_))
     ));
 }
+
+#[test]
+fn a_backward_walk_resumes_only_within_the_pages_held() {
+    let ring = Ring {
+        size: 48,
+        tail: 0,
+        head: 5,
+    };
+    let mut calculator = Client::new(
+        link(Faults::noisy(1), |memory| memory.set_ring(Monthly, ring)),
+        1,
+    );
+    let query = Query::new(Monthly, Select::All).direction(Direction::Backward);
+    let mut first = |position| {
+        wait(calculator.archive(query.resume(position)).next())
+            .map(|page| page.map(|page| page.number()))
+            .ok()
+    };
+    assert_eq!(
+        [4, 0, 48, 5, 6].map(&mut first),
+        [Some(Some(4)), Some(Some(0)), Some(None), None, None]
+    );
+}
+
+#[test]
+fn registers_that_end_at_the_gap_take_one_request() {
+    let mut calculator = Client::new(link(Faults::noisy(1), |_| {}), 1);
+    let before_gap: Vec<_> = RegisterInfo::all()
+        .filter(|info| (30_423..=30_451).contains(&info.number))
+        .collect();
+    let mut walk = calculator.registers(&before_gap);
+    while wait(walk.next()).unwrap().is_some() {}
+    assert_eq!(calculator.link().port().replies(), 1);
+}
