@@ -9,7 +9,9 @@ use altey_modbus::client::{Inflater, Query};
 use altey_modbus::frame::FUNCTION;
 use altey_modbus::link::Progress;
 use altey_modbus::link::sim::VirtualClock;
-use altey_modbus::message::{RelayTime, Control, ReadTimeRegisters, Selection, Setting, subfunction};
+use altey_modbus::message::{
+    Control, ReadTimeRegisters, RelayTime, Selection, Setting, subfunction,
+};
 use altey_modbus::{Client, Frame, Quantity};
 use meterwire_fuzz::{Peer, piece, show, with_crc};
 

@@ -93,10 +93,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         }
     }
 
-    // Junk may hold many frames, each of which can take a silence of its own to be found.
-    for _ in 0..64 {
-        replies(&mut responder, &[], 1);
-    }
     // Whatever came before, the board's revision can be read.
     let address = Some(responder.device().storage().address());
     let probe = Frame {

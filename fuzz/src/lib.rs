@@ -10,7 +10,13 @@ use embedded_io::{ErrorKind, ErrorType, Read, ReadReady, Write};
 
 /// Appends the Modbus CRC, so that the fuzzer gets past it.
 pub fn with_crc(bytes: &[u8]) -> Vec<u8> {
-    [bytes, &crc::Crc::<u16>::new(&crc::CRC_16_MODBUS).checksum(bytes).to_le_bytes()].concat()
+    [
+        bytes,
+        &crc::Crc::<u16>::new(&crc::CRC_16_MODBUS)
+            .checksum(bytes)
+            .to_le_bytes(),
+    ]
+    .concat()
 }
 
 /// Takes the next piece of an input that is a series of a length byte and as many bytes.
@@ -21,7 +27,10 @@ pub fn piece<'a>(input: &mut &'a [u8]) -> Option<&'a [u8]> {
 
 /// Prints and serialises a value, which walks every list in it.
 pub fn show(value: &(impl Debug + serde::Serialize)) {
-    std::hint::black_box((format!("{value:?}"), serde_json::to_string(value).expect("it serialises")));
+    std::hint::black_box((
+        format!("{value:?}"),
+        serde_json::to_string(value).expect("it serialises"),
+    ));
 }
 
 /// A port that answers each request with whatever `answer` makes of it, and is at its end once that
@@ -37,7 +46,15 @@ impl<F: FnMut(&[u8]) -> Option<Vec<u8>>> Peer<F> {
     pub fn link(clock: &VirtualClock, answer: F) -> Link<Self, &VirtualClock> {
         let mut config = Config::network().timeout_ms(2).retries(1);
         config.byte_time_us = 0;
-        Link::new(Self { answer, pending: VecDeque::new(), is_closed: false }, clock).with_config(config)
+        Link::new(
+            Self {
+                answer,
+                pending: VecDeque::new(),
+                is_closed: false,
+            },
+            clock,
+        )
+        .with_config(config)
     }
 }
 
@@ -72,24 +89,35 @@ impl<F: FnMut(&[u8]) -> Option<Vec<u8>>> Write for Peer<F> {
 }
 
 /// Gives a responder `stream`, `chunk` bytes at a time and then silence, and returns its replies.
-pub fn replies<D: Device>(responder: &mut Responder<D>, mut stream: &[u8], chunk: usize) -> Vec<Vec<u8>> {
-    let (mut line, mut now, mut replies) = (Line::new(Config::network()), Instant::from_millis(0), Vec::new());
-    let mut silences = 0;
+pub fn replies<D: Device>(
+    responder: &mut Responder<D>,
+    mut stream: &[u8],
+    chunk: usize,
+) -> Vec<Vec<u8>> {
+    let (mut line, mut now, mut replies) = (
+        Line::new(Config::network()),
+        Instant::from_millis(0),
+        Vec::new(),
+    );
+    let mut since = now;
     for _ in 0..10 * stream.len() + 100 {
-        let action: Result<_, decast_dsbp::link::Fault<Infallible>> = responder.poll(&mut line, now);
+        let action: Result<_, decast_dsbp::link::Fault<Infallible>> =
+            responder.poll(&mut line, now);
         match action.expect("a responder does not fail") {
             Action::Send(reply) => replies.push(reply.to_vec()),
-            Action::Receive { .. } if silences == 2 => return replies,
             Action::Receive { buffer, until } => {
                 assert!(!buffer.is_empty());
                 let len = buffer.len().min(chunk.max(1));
-                let count = std::io::Read::read(&mut stream, &mut buffer[..len]).expect("a slice reads");
+                let count =
+                    std::io::Read::read(&mut stream, &mut buffer[..len]).expect("a slice reads");
                 if count == 0 {
-                    (now, silences) = (until, silences + 1);
+                    now = until;
                 }
                 responder.received(&mut line, count, now);
             }
-            Action::Done => {}
+            // Each request buried in junk takes a silence of its own, so only a timeout shows rest.
+            Action::Done if now.since(since) > line.config.timeout_ms => return replies,
+            Action::Done => since = now,
         }
     }
     panic!("the responder does not come to rest");
