@@ -9,8 +9,8 @@ use altey_modbus::catalog::{Compression, IdentityItem, JournalKind, ParameterKin
 use altey_modbus::device::{Compressed, File};
 use altey_modbus::link::{Device, Instant, Operation, Procedure, Task, Walk};
 use altey_modbus::message::{
-    AlarmDescriptor, Analog, RelayTime, Control, DaylightSaving, EventDescriptor, FlashUsage,
-    IdentityValue, JournalInfo, Limits, Maximum, Oscillogram, PortConfig, WriteRegisters,
+    AlarmDescriptor, Analog, Control, DaylightSaving, EventDescriptor, FlashUsage, IdentityValue,
+    JournalInfo, Limits, Maximum, Oscillogram, PortConfig, RelayTime, WriteRegisters,
     WriteSettings,
 };
 use altey_modbus::{
