@@ -130,10 +130,10 @@ fn spell_keys(bytes: &[u8], style: u8) -> (String, Keys) {
         } else {
             digits(&key)
         };
-        if !keys.contains_key(&imei) {
-            list += &row(&imei, &spelling);
-            keys.insert(imei, key);
-        }
+        keys.entry(imei).or_insert_with_key(|imei| {
+            list += &row(imei, &spelling);
+            key
+        });
     }
     (list, keys)
 }
