@@ -396,12 +396,21 @@ fn a_backward_walk_resumes_only_within_the_pages_held() {
 }
 
 #[test]
-fn registers_that_end_at_the_gap_take_one_request() {
-    let mut calculator = Client::new(link(Faults::noisy(1), |_| {}), 1);
-    let before_gap: Vec<_> = RegisterInfo::all()
-        .filter(|info| (30_423..=30_451).contains(&info.number))
-        .collect();
-    let mut walk = calculator.registers(&before_gap);
-    while wait(walk.next()).unwrap().is_some() {}
-    assert_eq!(calculator.link().port().replies(), 1);
+fn registers_beside_the_gap_take_one_request_in_any_order() {
+    for numbers in [30_423..=30_451, 30_458..=30_473] {
+        let mut calculator = Client::new(link(Faults::noisy(1), |_| {}), 1);
+        let mut list: Vec<_> = RegisterInfo::all()
+            .filter(|info| numbers.contains(&info.number))
+            .collect();
+        list.reverse();
+        let mut walk = calculator.registers(&list);
+        while wait(walk.next()).unwrap().is_some() {}
+        assert_eq!(
+            (
+                walk.progress().done as usize,
+                calculator.link().port().replies()
+            ),
+            (list.len(), 1)
+        );
+    }
 }
