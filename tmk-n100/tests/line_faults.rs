@@ -51,6 +51,12 @@ fn stale() -> &'static [u8] {
 
 common_wire::on_both_drivers!(tmk_n100, "drivers/line_faults.rs");
 
+mod device {
+    use super::*;
+
+    common_wire::on_both_drivers!(tmk_n100, "drivers/device_line.rs");
+}
+
 #[test]
 fn a_cancelled_call_does_not_answer_the_next() {
     for delay in [5, 20, 900, 1900] {
