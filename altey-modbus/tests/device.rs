@@ -8,18 +8,13 @@ use altey_modbus::link::{Device, Instant};
 use altey_modbus::sim::{self, Memory};
 use hex_literal::hex;
 use proptest::prelude::*;
-use support::{framed, vector};
+use support::{framed, vector, with_crc};
 
 /// A relay, and the time at which requests reach it.
 struct Bench<S, const N: usize>(Relay<S, N>, u32);
 
 fn bench() -> Bench<Memory, { sim::BUFFER_LEN }> {
     Bench(sim::relay(1), 0)
-}
-
-fn with_crc(bytes: &[u8]) -> Vec<u8> {
-    let crc = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS).checksum(bytes);
-    [bytes, &crc.to_le_bytes()].concat()
 }
 
 impl<S: Storage, const N: usize> Bench<S, N> {

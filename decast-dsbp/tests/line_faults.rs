@@ -1,5 +1,7 @@
 //! What real lines do, as literal bytes on a virtual clock, over both drivers.
 
+mod support;
+
 use std::pin::pin;
 use std::task::{Context, Waker};
 
@@ -10,23 +12,13 @@ use decast_dsbp::link::{Responder, Rs485, embedded_io};
 use decast_dsbp::message::ReadByMask;
 use decast_dsbp::{Address, AsyncClient, Config, Error, Link, LocalTime, ParseError, sim};
 use hex_literal::hex;
+use support::sealed;
 
 const ADDRESS: Address = Address::from_bytes(hex!("00123456"));
 const READ: ReadByMask = ReadByMask { mask: 4 };
 const Q: &[u8] = &hex!("00123456 01 0E 04000000 2143 DBDA");
 const R: &[u8] = &hex!("00123456 01 0E 00008D42 2143 5126");
 const LATE: &[u8] = &hex!("00123456 01 0E 0000A040 2043 F81A");
-
-fn sealed(bytes: &[u8]) -> &'static [u8] {
-    [
-        bytes,
-        &crc::Crc::<u16>::new(&crc::CRC_16_MODBUS)
-            .checksum(bytes)
-            .to_le_bytes(),
-    ]
-    .concat()
-    .leak()
-}
 
 fn scripted<'a>(
     clock: &'a VirtualClock,

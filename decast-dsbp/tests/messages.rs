@@ -1,5 +1,7 @@
 //! The specification's vectors, and a frame laid out by hand for each function that has none.
 
+mod support;
+
 use std::collections::HashMap;
 
 use decast_dsbp::catalog::{
@@ -83,13 +85,7 @@ fn framed(message: &[u8]) -> Vec<u8> {
         &hex!("c1d9"),
     ]
     .concat();
-    [
-        &head[..],
-        &crc::Crc::<u16>::new(&crc::CRC_16_MODBUS)
-            .checksum(&head)
-            .to_le_bytes(),
-    ]
-    .concat()
+    support::sealed(&head).to_vec()
 }
 
 #[track_caller]

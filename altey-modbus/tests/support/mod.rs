@@ -40,12 +40,11 @@ pub fn framed(subfunction: u8, number: u8, data: &[u8]) -> &'static [u8] {
         data,
     ]
     .concat();
-    [
-        &head[..],
-        &crc::Crc::<u16>::new(&crc::CRC_16_MODBUS)
-            .checksum(&head)
-            .to_le_bytes(),
-    ]
-    .concat()
-    .leak()
+    with_crc(&head).leak()
+}
+
+/// Appends the Modbus CRC, by the `crc` crate.
+pub fn with_crc(bytes: &[u8]) -> Vec<u8> {
+    let crc = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS).checksum(bytes);
+    [bytes, &crc.to_le_bytes()].concat()
 }
