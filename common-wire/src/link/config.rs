@@ -24,6 +24,11 @@ pub struct Config {
     pub gap_ms: u32,
     /// How long one byte takes on the wire.
     pub byte_time_us: u16,
+    /// Whether a frame is passed on only when it is whole, as some converters do. The time of the
+    /// longest reply is then added to the timeout.
+    pub is_buffered: bool,
+    /// The longest frame that the line carries, in either direction. Walks ask for less to fit.
+    pub max_frame_len: u16,
 }
 
 impl Config {
@@ -42,6 +47,8 @@ impl Config {
             // USB adapters and converters deliver a frame in pieces, tens of milliseconds apart.
             gap_ms: 50 + pause_ms,
             byte_time_us: byte_time_us as u16,
+            is_buffered: false,
+            max_frame_len: u16::MAX,
         }
     }
 
@@ -52,6 +59,24 @@ impl Config {
             pause_ms: 0,
             gap_ms: 200,
             ..Self::serial(9600)
+        }
+    }
+
+    /// Like [`network`](Self::network), where the far end's line runs at `baud` and a reply may be
+    /// held back until it is whole.
+    pub const fn network_at(baud: u32) -> Self {
+        Self {
+            byte_time_us: Self::serial(baud).byte_time_us,
+            is_buffered: true,
+            ..Self::network()
+        }
+    }
+
+    /// With a limit on the length of a frame.
+    pub const fn max_frame_len(self, max_frame_len: u16) -> Self {
+        Self {
+            max_frame_len,
+            ..self
         }
     }
 

@@ -2,6 +2,8 @@
 
 use core::ops::Range;
 
+use super::Reason;
+
 /// What a search makes of the bytes at one offset.
 pub(super) enum Verdict {
     /// They may begin the frame. Nothing after them is looked at, since it may be its payload.
@@ -9,7 +11,7 @@ pub(super) enum Verdict {
     /// The first is noise.
     Noise,
     /// This many are a frame, but not the one that is sought.
-    Skip(usize),
+    Skip(usize, Reason),
     /// This many are the frame.
     Take(usize),
 }
@@ -78,35 +80,45 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Inbox<B> {
     }
 
     /// Finds the next frame that `judge` takes, passing over the echo of `sent`. Once `is_final`,
-    /// no more bytes are coming, so the beginning of an echo is no longer waited on.
+    /// no more bytes are coming, so the beginning of an echo is no longer waited on. `passed` is
+    /// told of all that is passed over, in order.
     pub fn search(
         &mut self,
         sent: &[u8],
         is_final: bool,
         mut judge: impl FnMut(&[u8]) -> Verdict,
+        mut passed: impl FnMut(Reason, &[u8]),
     ) -> Option<Range<usize>> {
+        let mut noise_start = self.start;
         loop {
             let bytes = self.pending();
-            if bytes.is_empty() {
-                return None;
-            }
             let may_be_echo = self.echo != Echo::None && !sent.is_empty() && agree(bytes, sent);
-            let verdict = if may_be_echo && bytes.len() >= sent.len() {
+            let verdict = if bytes.is_empty() {
+                Verdict::Wait
+            } else if may_be_echo && bytes.len() >= sent.len() {
                 if self.echo == Echo::First {
                     self.echo = Echo::None;
                 }
-                Verdict::Skip(sent.len())
+                Verdict::Skip(sent.len(), Reason::Echo)
             } else if may_be_echo && !is_final {
                 Verdict::Wait
             } else {
                 judge(bytes)
             };
+            let start = self.start;
+            if noise_start < start && !matches!(verdict, Verdict::Noise) {
+                passed(Reason::Noise, self.get(noise_start..start));
+            }
             match verdict {
                 Verdict::Wait => return None,
                 Verdict::Noise => self.start += 1,
-                Verdict::Skip(len) => self.discard(self.start + len.max(1)),
+                Verdict::Skip(len, reason) => {
+                    let end = start + len.max(1);
+                    passed(reason, self.get(start..end));
+                    self.discard(end);
+                    noise_start = 0;
+                }
                 Verdict::Take(len) => {
-                    let start = self.start;
                     self.start += len;
                     return Some(start..self.start);
                 }

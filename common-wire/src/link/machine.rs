@@ -1,6 +1,6 @@
 //! What a machine without I/O asks of its driver.
 
-use super::{Config, Fault, Instant};
+use super::{Event, EventKind, Fault, Instant, Line, Tracer};
 
 /// What the driver must do before it polls again.
 #[derive(Debug)]
@@ -28,42 +28,28 @@ pub trait Machine {
 
     /// Reports how many bytes [`Action::Receive`] got: zero if its time passed.
     fn received(&mut self, line: &mut Line, count: usize, now: Instant);
-}
 
-/// The state of one port, which all the devices on it share.
-#[derive(Clone, Debug)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Line {
-    /// The timing.
-    pub config: Config,
-    /// The id of the next request, in protocols that have one.
-    pub next_id: u16,
-    /// When the last byte was sent or received.
-    pub(super) last_byte: Instant,
-    /// The silence, beyond the pause, that an unanswered request has made necessary.
-    pub(super) hold_ms: u32,
-}
-
-impl Line {
-    /// A line on which nothing has happened yet.
-    pub const fn new(config: Config) -> Self {
-        Self {
-            config,
-            next_id: 1,
-            last_byte: Instant::from_millis(0),
-            hold_ms: 0,
+    /// Like [`poll`](Self::poll), and tells `tracer` of each frame. A machine that does not know
+    /// its frames reports only what it sends, and shows none of it.
+    fn poll_traced(
+        &mut self,
+        line: &mut Line,
+        now: Instant,
+        tracer: &mut impl Tracer,
+    ) -> Result<Action<'_>, Fault<Self::Refusal>>
+    where
+        Self: Sized,
+    {
+        let action = self.poll(line, now)?;
+        if let Action::Send(bytes) = action {
+            tracer.event(Event::new(now, EventKind::Sent, bytes).secret_from(Some(0)));
         }
+        Ok(action)
     }
 
-    /// How long the line must be silent before a frame is sent.
-    pub(super) fn silence_ms(&self) -> u32 {
-        self.hold_ms
-            .max(self.config.pause_ms)
-            .min(Instant::MAX_SPAN_MS)
-    }
-
-    /// How much of that is still to come.
-    pub(super) fn silence_left_ms(&self, now: Instant) -> u32 {
-        self.silence_ms().saturating_sub(now.since(self.last_byte))
+    /// Reports that the port ended or failed during the last action. If this returns `true`, the
+    /// driver polls again, for another try or for a better error. Otherwise it fails with the port's.
+    fn disconnected(&mut self, _line: &mut Line, _now: Instant) -> bool {
+        false
     }
 }

@@ -16,10 +16,12 @@ mod blocking;
 mod client;
 mod clock;
 mod config;
+mod device;
 mod error;
 #[cfg(feature = "std")]
 mod host;
 mod inbox;
+mod line;
 mod machine;
 mod procedure;
 mod protocol;
@@ -28,25 +30,29 @@ mod rs485;
 mod session;
 #[cfg(feature = "sim")]
 pub mod sim;
+mod trace;
 
 #[cfg(feature = "async")]
 pub use asynch::{AsyncStream, AsyncTransport, Timer};
 pub use blocking::{Link, Stream, Transport};
 pub use clock::{Clock, Instant};
 pub use config::Config;
+pub use device::Device;
 pub use error::{Error, Fault};
 #[cfg(feature = "std")]
 pub use host::{Datagrams, StdClock, StdPort};
 #[cfg(feature = "tokio")]
 pub use host::{TokioClock, TokioPort};
-pub use machine::{Action, Line, Machine};
+pub use line::{Line, Pairing, PortKind};
+pub use machine::{Action, Machine};
 pub use procedure::{
     Call, Effect, Lend, Lent, Once, Operation, Page, Procedure, Progress, Task, Walk,
 };
-pub use protocol::{Device, Extent, Outgoing, Protocol};
+pub use protocol::{Extent, Outgoing, Protocol};
 pub use responder::Responder;
 pub use rs485::{Rs485, Rs485Error};
 pub use session::{Exchange, Session};
+pub use trace::{Event, EventKind, Reason, Traced, Tracer};
 
 pub use embedded_hal;
 pub use embedded_io;

@@ -52,14 +52,17 @@ impl<D: Device> Responder<D> {
                 .as_ref()
                 .get(..self.reply_len)
                 .unwrap_or_default();
-            let found = self.inbox.search(last_reply, is_quiet, |bytes| {
-                match self.device.request_len(bytes, is_quiet) {
+            let found = self.inbox.search(
+                last_reply,
+                is_quiet,
+                |bytes| match self.device.request_len(bytes, is_quiet) {
                     Extent::Len(len @ 1..) if len <= bytes.len() => Verdict::Take(len),
                     Extent::Len(len @ 1..) if len <= capacity && !is_quiet => Verdict::Wait,
                     Extent::NeedMore if !is_quiet => Verdict::Wait,
                     _ => Verdict::Noise,
-                }
-            });
+                },
+                |_, _| {},
+            );
             let Some(found) = found else { return false };
             let request = self.inbox.get(found.clone());
             match self.device.answer(request, self.reply.as_mut(), now) {

@@ -245,31 +245,36 @@ impl<P: Protocol> Session<P> {
             .get(..self.protocol.address_len())
             .unwrap_or_default();
         let capacity = self.inbox.capacity();
-        self.inbox.search(request, is_final, |bytes| {
-            if !agree(bytes, address) {
-                return Verdict::Noise;
-            }
-            let len = match self.protocol.reply_len(request, bytes) {
-                Extent::NeedMore => return Verdict::Wait,
-                Extent::Len(len) if len <= capacity => len,
-                _ => return Verdict::Noise,
-            };
-            let Some(frame) = bytes.get(..len) else {
-                self.damage = Some(ParseError::Length {
-                    field: "the frame",
-                    expected: len,
-                    found: bytes.len(),
-                });
-                return Verdict::Wait;
-            };
-            let checked = self.protocol.check(request, frame);
-            self.damage = checked.err();
-            match checked {
-                Ok(true) => Verdict::Take(len),
-                Ok(false) => Verdict::Skip(len),
-                Err(_) => Verdict::Noise,
-            }
-        })
+        self.inbox.search(
+            request,
+            is_final,
+            |bytes| {
+                if !agree(bytes, address) {
+                    return Verdict::Noise;
+                }
+                let len = match self.protocol.reply_len(request, bytes) {
+                    Extent::NeedMore => return Verdict::Wait,
+                    Extent::Len(len) if len <= capacity => len,
+                    _ => return Verdict::Noise,
+                };
+                let Some(frame) = bytes.get(..len) else {
+                    self.damage = Some(ParseError::Length {
+                        field: "the frame",
+                        expected: len,
+                        found: bytes.len(),
+                    });
+                    return Verdict::Wait;
+                };
+                let checked = self.protocol.check(request, frame);
+                self.damage = checked.err();
+                match checked {
+                    Ok(true) => Verdict::Take(len),
+                    Ok(false) => Verdict::Skip(len, super::Reason::Stale),
+                    Err(_) => Verdict::Noise,
+                }
+            },
+            |_, _| {},
+        )
     }
 
     /// The best explanation of a timeout that the bytes at hand allow.
