@@ -9,9 +9,12 @@ use embedded_io_async::{Read, Write};
 use super::blocking::{Looks, Next, moved};
 use super::error::is_transient;
 use super::{
-    Action, Clock, Device, Error, Instant, Lent, Link, Machine, Progress, Protocol, Responder,
-    Session, Stream, Walk,
+    Action, Clock, Device, Error, Instant, Lent, Link, Machine, PortKind, Progress, Protocol,
+    Responder, Session, Stream, Walk,
 };
+
+/// How much longer a send may take on a port that connects anew in its `write`.
+const RECONNECT_MS: u32 = 10_000;
 
 /// A [`Clock`] that can wake a task.
 #[allow(async_fn_in_trait, reason = "embedded executors need no `Send`")]
@@ -49,7 +52,10 @@ impl<P: Read + Write, C: Timer> Link<P, C> {
     }
 
     async fn send_async<R>(&mut self, mut bytes: &[u8]) -> Result<(), Error<P::Error, R>> {
-        let patience_ms = self.line.config.patience_ms(bytes.len());
+        let mut patience_ms = self.line.config.patience_ms(bytes.len());
+        if self.line.port_kind == PortKind::Reconnecting {
+            patience_ms = patience_ms.saturating_add(RECONNECT_MS);
+        }
         self.is_unflushed = true;
         let port = &mut self.port;
         let send = async {
@@ -106,22 +112,27 @@ impl<P: Read + Write, C: Timer> AsyncTransport for Link<P, C> {
         &mut self,
         machine: &mut M,
     ) -> Result<(), Error<P::Error, M::Refusal>> {
-        if self.is_unflushed {
-            // The old request must leave, and its reply pass, before a new one is sent.
-            self.send_async(&[]).await?;
-            self.line.last_byte = self.clock.now();
-        }
         loop {
-            let action = machine
-                .poll(&mut self.line, self.clock.now())
-                .map_err(Error::widen)?;
-            match action {
-                Action::Send(bytes) => self.send_async(bytes).await?,
-                Action::Receive { buffer, until } => {
-                    let count = self.receive_async(buffer, until).await?;
-                    machine.received(&mut self.line, count, self.clock.now());
+            let step = if self.is_unflushed {
+                // The old request must leave, and its reply pass, before a new one is sent.
+                self.send_async(&[])
+                    .await
+                    .map(|()| self.line.last_byte = self.clock.now())
+            } else {
+                let action = machine
+                    .poll(&mut self.line, self.clock.now())
+                    .map_err(Error::widen)?;
+                match action {
+                    Action::Send(bytes) => self.send_async(bytes).await,
+                    Action::Receive { buffer, until } => self
+                        .receive_async(buffer, until)
+                        .await
+                        .map(|count| machine.received(&mut self.line, count, self.clock.now())),
+                    Action::Done => return Ok(()),
                 }
-                Action::Done => return Ok(()),
+            };
+            if let Err(error) = step {
+                self.recover(machine, error)?;
             }
         }
     }

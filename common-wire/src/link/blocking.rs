@@ -2,12 +2,12 @@
 
 use core::convert::Infallible;
 
-use embedded_io::{ErrorKind, Read, ReadReady, Write};
+use embedded_io::{Error as _, ErrorKind, ErrorType, Read, ReadReady, Write};
 
 use super::error::is_transient;
 use super::{
-    Action, Clock, Config, Device, Error, Instant, Lent, Line, Machine, Procedure, Progress,
-    Protocol, Responder, Session, Walk,
+    Action, Clock, Config, Device, Error, Instant, Lent, Line, Machine, PortKind, Procedure,
+    Progress, Protocol, Responder, Session, Walk,
 };
 
 /// A port with its clock and its timing. Lend it (`&mut link`) to a client for each device on it.
@@ -21,6 +21,12 @@ pub struct Link<P, C> {
     pub(super) is_unflushed: bool,
     pub(super) port: P,
     pub(super) clock: C,
+    /// Sleeps until the port has a byte, for at most so many milliseconds.
+    #[cfg(feature = "std")]
+    pub(super) wait: Option<fn(&mut P, u32)>,
+    /// For a port that drops whatever a read has no room for.
+    #[cfg(feature = "std")]
+    pub(super) spill: Option<super::host::Spill>,
 }
 
 impl<P, C> Link<P, C> {
@@ -32,6 +38,10 @@ impl<P, C> Link<P, C> {
             is_unflushed: false,
             port,
             clock,
+            #[cfg(feature = "std")]
+            wait: None,
+            #[cfg(feature = "std")]
+            spill: None,
         }
     }
 
@@ -60,6 +70,29 @@ impl<P, C> Link<P, C> {
     /// Gives back the port and the clock.
     pub fn release(self) -> (P, C) {
         (self.port, self.clock)
+    }
+}
+
+impl<P: ErrorType, C: Clock> Link<P, C> {
+    /// Tells `machine` if `error` is the loss of a connection, and fails with it unless the
+    /// machine wants to be polled again.
+    pub(super) fn recover<M: Machine>(
+        &mut self,
+        machine: &mut M,
+        error: Error<P::Error, M::Refusal>,
+    ) -> Result<(), Error<P::Error, M::Refusal>> {
+        let is_lost = self.line.port_kind != PortKind::Uart
+            && match &error {
+                Error::Closed => true,
+                Error::Port(error) => error.kind() != ErrorKind::NotConnected,
+                _ => false,
+            };
+        if is_lost && machine.disconnected(&mut self.line, self.clock.now()) {
+            // What the connection held is gone with it.
+            self.is_unflushed = false;
+            return Ok(());
+        }
+        Err(error)
     }
 }
 
@@ -108,10 +141,11 @@ impl<P: Read + ReadReady + Write, C: Clock> Link<P, C> {
         until: Instant,
     ) -> Result<usize, Error<P::Error, R>> {
         let mut looks = Looks::default();
+        let mut has_slept = false;
         loop {
             let count = match self.port.read_ready() {
                 Ok(false) => 0,
-                ready => match ready.and_then(|_| self.port.read(buffer)) {
+                ready => match ready.and_then(|_| self.read(buffer)) {
                     Err(error) if looks.again(&error) => continue,
                     result => moved(result)?,
                 },
@@ -119,8 +153,41 @@ impl<P: Read + ReadReady + Write, C: Clock> Link<P, C> {
             if count > 0 || self.clock.now().has_reached(until) {
                 return Ok(count);
             }
-            self.clock.idle();
+            self.sleep(until, has_slept);
+            has_slept = true;
         }
+    }
+
+    #[inline]
+    fn read(&mut self, buffer: &mut [u8]) -> Result<usize, P::Error> {
+        #[cfg(feature = "std")]
+        if let Some(spill) = &mut self.spill {
+            if spill.is_empty() {
+                let len = self.port.read(spill.room())?;
+                spill.filled(len);
+            }
+            return Ok(spill.take(buffer));
+        }
+        self.port.read(buffer)
+    }
+
+    /// Lets time pass while no byte is ready.
+    #[inline]
+    #[cfg_attr(not(feature = "std"), allow(unused_variables))]
+    fn sleep(&mut self, until: Instant, has_slept: bool) {
+        #[cfg(feature = "std")]
+        if let Some(wait) = self.wait {
+            // The last wait ended early and brought nothing. If they all do, this must not spin.
+            if has_slept {
+                self.clock.idle();
+            }
+            let left_ms = self.clock.now().until(until);
+            if left_ms > 0 {
+                wait(&mut self.port, left_ms);
+            }
+            return;
+        }
+        self.clock.idle();
     }
 }
 
@@ -165,22 +232,25 @@ impl<P: Read + ReadReady + Write, C: Clock> Transport for Link<P, C> {
     type Error = P::Error;
 
     fn drive<M: Machine>(&mut self, machine: &mut M) -> Result<(), Error<P::Error, M::Refusal>> {
-        if self.is_unflushed {
-            // The old request must leave, and its reply pass, before a new one is sent.
-            self.send(&[])?;
-            self.line.last_byte = self.clock.now();
-        }
         loop {
-            match machine
-                .poll(&mut self.line, self.clock.now())
-                .map_err(Error::widen)?
-            {
-                Action::Send(bytes) => self.send(bytes)?,
-                Action::Receive { buffer, until } => {
-                    let count = self.receive(buffer, until)?;
-                    machine.received(&mut self.line, count, self.clock.now());
+            let step = if self.is_unflushed {
+                // The old request must leave, and its reply pass, before a new one is sent.
+                self.send(&[])
+                    .map(|()| self.line.last_byte = self.clock.now())
+            } else {
+                let action = machine
+                    .poll(&mut self.line, self.clock.now())
+                    .map_err(Error::widen)?;
+                match action {
+                    Action::Send(bytes) => self.send(bytes),
+                    Action::Receive { buffer, until } => self
+                        .receive(buffer, until)
+                        .map(|count| machine.received(&mut self.line, count, self.clock.now())),
+                    Action::Done => return Ok(()),
                 }
-                Action::Done => return Ok(()),
+            };
+            if let Err(error) = step {
+                self.recover(machine, error)?;
             }
         }
     }

@@ -40,9 +40,11 @@ pub use config::Config;
 pub use device::Device;
 pub use error::{Error, Fault};
 #[cfg(feature = "std")]
-pub use host::{Datagrams, StdClock, StdPort};
+pub use host::{Datagrams, Redial, StdClock, StdPort};
 #[cfg(feature = "tokio")]
 pub use host::{TokioClock, TokioPort};
+#[cfg(all(feature = "tokio", any(unix, windows)))]
+pub use host::{TokioDatagrams, TokioRedial};
 pub use line::{Line, Pairing, PortKind};
 pub use machine::{Action, Machine};
 pub use procedure::{
