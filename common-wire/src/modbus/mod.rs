@@ -1,10 +1,12 @@
 //! Modbus RTU for both roles: frames, functions 03, 04, 06 and 16, and exceptions.
 //!
 //! A frame's length follows from its fields, so each protocol gives that of its own functions.
+//! [`tcp`] carries the same messages through Modbus TCP gateways.
 
 mod frame;
 mod message;
 mod registers;
+pub mod tcp;
 
 pub use frame::{Frame, OVERHEAD, answer, build, data_writer, enclose, reply_len, request_len};
 pub use message::{Raw, Reply, Request};
@@ -35,6 +37,10 @@ crate::codes! {
         Acknowledge = 5 => "a long operation has started",
         Busy = 6 => "busy with a long operation",
         AccessDenied = 7 => "access denied",
+        MemoryParity = 8 => "memory parity error",
+        GatewayPathUnavailable = 10 => "the gateway has no path to the device",
+        /// The device may have got the request all the same, so a write may have been done.
+        GatewayNoResponse = 11 => "the gateway got no reply from the device",
     }
 }
 
