@@ -5,6 +5,8 @@ use common_wire::modbus::{self, OVERHEAD};
 
 pub use common_wire::modbus::Frame;
 
+pub use crate::secret::secret_from;
+
 use crate::message::{FindPage, Pages, function};
 
 /// The longest frame. A full archive reply is longer than the 256 bytes of Modbus.

@@ -53,6 +53,7 @@ pub mod device;
 pub mod frame;
 pub mod gprs;
 pub mod message;
+mod secret;
 #[cfg(feature = "sim")]
 pub mod sim;
 

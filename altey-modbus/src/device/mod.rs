@@ -188,6 +188,11 @@ impl<S: Storage, const N: usize> Device for Relay<S, N> {
         })?;
         Ok(if address == BROADCAST { &[] } else { reply })
     }
+
+    /// No message of the protocol has a password.
+    fn secret_from(&self, _: &[u8]) -> Option<usize> {
+        None
+    }
 }
 
 impl<S, const N: usize> core::fmt::Debug for Relay<S, N> {

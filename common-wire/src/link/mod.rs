@@ -37,7 +37,7 @@ pub use asynch::{AsyncStream, AsyncTransport, Timer};
 pub use blocking::{Link, Stream, Transport};
 pub use clock::{Clock, Instant};
 pub use config::Config;
-pub use device::Device;
+pub use device::{Bus, Device};
 pub use error::{Error, Fault};
 #[cfg(feature = "std")]
 pub use host::{Datagrams, Redial, StdClock, StdPort};

@@ -176,6 +176,10 @@ impl Protocol for Dsbp {
         Ok(reply.id == request.id
             && (reply.function == request.function || reply.function == function::ERROR))
     }
+
+    fn secret_from(&self, frame: &[u8]) -> Option<usize> {
+        crate::frame::secret_from(self.carrier, frame)
+    }
 }
 
 /// Asks the only meter on a serial line for its address.

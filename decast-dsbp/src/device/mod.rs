@@ -203,6 +203,10 @@ impl<S: Storage> Device for Meter<S> {
             _ => &[],
         })
     }
+
+    fn secret_from(&self, frame: &[u8]) -> Option<usize> {
+        crate::frame::secret_from(self.carrier, frame)
+    }
 }
 
 /// Lets a [`Storage`] use `?` on a [`Writer`].

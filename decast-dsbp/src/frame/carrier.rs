@@ -54,7 +54,7 @@ impl Carrier {
     }
 
     #[inline]
-    const fn header_len(self) -> usize {
+    pub(super) const fn header_len(self) -> usize {
         self.address_len() + 1 + self.has_len() as usize
     }
 

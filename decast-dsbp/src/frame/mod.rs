@@ -6,9 +6,11 @@
 mod address;
 mod carrier;
 pub mod discovery;
+mod secret;
 
 pub use address::Address;
 pub use carrier::{Carrier, Frame};
+pub use secret::secret_from;
 
 /// The longest frame, on any carrier.
 pub const MAX_FRAME_LEN: usize = 255;

@@ -87,4 +87,8 @@ impl Protocol for Tmk {
     fn check(&self, _: &[u8], frame: &[u8]) -> Result<bool, ParseError> {
         Frame::parse(frame).map(|_| true)
     }
+
+    fn secret_from(&self, frame: &[u8]) -> Option<usize> {
+        frame::secret_from(frame)
+    }
 }

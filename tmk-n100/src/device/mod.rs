@@ -172,6 +172,10 @@ impl<S: Storage> Device for Calculator<S> {
     fn turnaround_bytes(&self) -> u16 {
         8
     }
+
+    fn secret_from(&self, frame: &[u8]) -> Option<usize> {
+        frame::secret_from(frame)
+    }
 }
 
 fn require(condition: bool, otherwise: Exception) -> Outcome {

@@ -205,4 +205,8 @@ impl<S: Storage> Device for Modem<S> {
         }
         Ok(reply.emit(buffer).unwrap_or_default())
     }
+
+    fn secret_from(&self, packet: &[u8]) -> Option<usize> {
+        crate::secret::in_packet(packet)
+    }
 }

@@ -269,6 +269,10 @@ impl Protocol for Connection {
             (asked, answered) => asked == answered,
         })
     }
+
+    fn secret_from(&self, packet: &[u8]) -> Option<usize> {
+        crate::secret::in_packet(packet)
+    }
 }
 
 /// Leaves out the pending request, which may hold part of a password.

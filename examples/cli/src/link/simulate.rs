@@ -7,7 +7,7 @@ use std::thread::{self, JoinHandle};
 
 use anyhow::{Context, Error, Result};
 use common_wire::ParseError;
-use common_wire::link::{Config, Device, Extent, Instant, Link, Responder, StdClock, StdPort};
+use common_wire::link::{Bus, Config, Device, Extent, Instant, Link, Responder, StdClock, StdPort};
 
 use super::port;
 use crate::output::Output;
@@ -165,5 +165,17 @@ impl<D: Device> Device for Shared<D> {
 
     fn turnaround_bytes(&self) -> u16 {
         self.lock().turnaround_bytes()
+    }
+
+    fn bus(&self) -> Bus {
+        self.lock().bus()
+    }
+
+    fn frame_lens(&self, bytes: &[u8], each: &mut dyn FnMut(Extent)) {
+        self.lock().frame_lens(bytes, each);
+    }
+
+    fn secret_from(&self, frame: &[u8]) -> Option<usize> {
+        self.lock().secret_from(frame)
     }
 }
