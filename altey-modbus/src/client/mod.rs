@@ -5,6 +5,7 @@ mod download;
 mod inflate;
 mod journal;
 mod oscillogram;
+mod pairing;
 mod protocol;
 
 pub use download::Download;

@@ -2,9 +2,12 @@
 
 use core::fmt;
 
-use common_wire::link::{Call, Effect, Extent, Operation, Outgoing, Procedure, Protocol};
+use common_wire::link::{
+    Call, Effect, Extent, Fence, Operation, Outgoing, Procedure, Protocol, ReplyKind,
+};
 use common_wire::{BuildError, Bytes, ParseError, Writer, modbus};
 
+use super::pairing;
 use crate::catalog::ReplyCode;
 use crate::frame::{self, FUNCTION, Frame, HEADER_LEN, MAX_FRAME_LEN, MAX_PDU_LEN, Message};
 use crate::message::{
@@ -31,6 +34,8 @@ pub struct Altey<B> {
     pub next_command_id: u8,
     /// The request number inside the next long command.
     pub next_command_number: u8,
+    /// The longest PDU that the line carries.
+    line_pdu_len: u8,
     step: Step,
     /// The long command whose result is awaited, if there is one.
     command: Option<Command>,
@@ -90,6 +95,7 @@ impl<B> Altey<B> {
             max_pdu_len: MAX_PDU_LEN as u8,
             next_command_id: 1,
             next_command_number: 1,
+            line_pdu_len: MAX_PDU_LEN as u8,
             step: Step::Own,
             command: None,
             place: Place {
@@ -102,9 +108,7 @@ impl<B> Altey<B> {
 
     /// The most data in a function 65 message.
     fn room(&self) -> usize {
-        usize::from(self.max_pdu_len)
-            .min(MAX_PDU_LEN)
-            .saturating_sub(HEADER_LEN)
+        usize::from(self.max_pdu_len.min(self.line_pdu_len)).saturating_sub(HEADER_LEN)
     }
 
     fn read_buffer(&self, size: usize, offset: usize) -> ReadBuffer {
@@ -309,6 +313,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Protocol for Altey<B> {
     type Refusal = Refusal;
     type Buffer = [u8; MAX_FRAME_LEN];
     const BUFFER: Self::Buffer = [0; MAX_FRAME_LEN];
+    const HAS_FENCES: bool = true;
 
     // Inlined into the link's loop, this takes more flash on the smallest cores.
     #[inline(never)]
@@ -318,6 +323,8 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Protocol for Altey<B> {
         id: u16,
         buffer: &mut [u8],
     ) -> Result<Option<Outgoing>, Fault> {
+        let pdu_len = buffer.len().saturating_sub(MAX_FRAME_LEN - MAX_PDU_LEN);
+        self.line_pdu_len = pdu_len.min(MAX_PDU_LEN) as u8;
         // The function is known only once the data is written, so the data goes after the longer header.
         let mut data = Writer::limited(
             buffer.get_mut(1 + HEADER_LEN..).unwrap_or_default(),
@@ -445,6 +452,26 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Protocol for Altey<B> {
 
     fn reply_len(&self, request: &[u8], bytes: &[u8]) -> Extent {
         frame::reply_len(request, bytes)
+    }
+
+    fn any_reply_len(&self, bytes: &[u8]) -> Extent {
+        modbus::any_reply_len(bytes, frame::reply_len)
+    }
+
+    fn least_reply_len(&self, request: &[u8]) -> usize {
+        modbus::least_reply_len(request)
+    }
+
+    fn fits(&self, request: &[u8], head: &[u8]) -> Result<(), ParseError> {
+        pairing::fits(request, head)
+    }
+
+    fn reply_kind(&self, _: &[u8], frame: &[u8]) -> ReplyKind {
+        pairing::reply_kind(frame)
+    }
+
+    fn fence(&self, fence: Fence<'_>, nonce: u8, buffer: &mut [u8; Fence::MAX_LEN]) -> usize {
+        pairing::fence(self.address, fence, nonce, buffer)
     }
 
     fn check(&self, request: &[u8], frame: &[u8]) -> Result<bool, ParseError> {

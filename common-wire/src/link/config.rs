@@ -12,16 +12,20 @@ pub struct Config {
     /// Whether the port receives what it sends, as two-wire adapters and optical heads do.
     ///
     /// A copy of a request is never taken for a reading, with or without this. It decides only
-    /// where the true acknowledgement equals the request, as in Modbus function 06.
+    /// where the true acknowledgement equals the request, as in Modbus function 06. An echo of a
+    /// fence has the same effect.
     pub echo: bool,
     /// The silence before every frame that is sent.
     pub pause_ms: u32,
-    /// The silence before the next request, once a late reply could be mistaken for its answer:
-    /// after a timeout in a protocol without request ids. It also follows a broadcast, and is
-    /// tripled after a reply that came only on a retry, since the retry may be answered too.
+    /// The wait after a broadcast, and after a timeout where neither an id nor a fence tells a late
+    /// reply from the next. There it is tripled after a reply that came only on a retry, since the
+    /// retry may be answered too.
     pub settle_ms: u32,
     /// The silence after which a device gives up on the rest of a request.
     pub gap_ms: u32,
+    /// How long to listen on after a read's last try, only to tell a slow device from an absent
+    /// one: the error is then [`Late`](super::Error::Late), with the time that the reply took.
+    pub grace_ms: u32,
     /// How long one byte takes on the wire.
     pub byte_time_us: u16,
     /// Whether a frame is passed on only when it is whole, as some converters do. The time of the
@@ -46,6 +50,7 @@ impl Config {
             settle_ms: 1000,
             // USB adapters and converters deliver a frame in pieces, tens of milliseconds apart.
             gap_ms: 50 + pause_ms,
+            grace_ms: 0,
             byte_time_us: byte_time_us as u16,
             is_buffered: false,
             max_frame_len: u16::MAX,
@@ -87,6 +92,11 @@ impl Config {
             settle_ms: timeout_ms,
             ..self
         }
+    }
+
+    /// With a time to listen on for a late reply.
+    pub const fn grace_ms(self, grace_ms: u32) -> Self {
+        Self { grace_ms, ..self }
     }
 
     /// With another number of retries.

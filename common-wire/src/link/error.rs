@@ -23,7 +23,8 @@ pub enum Error<E, R> {
     /// The port did not finish sending in time. A write may or may not have been done, or may yet
     /// be, when the port sends what it holds.
     Stalled,
-    /// No reply came to a read, nor to its retries.
+    /// No reply came to a read, nor to its retries. If the call was a write, the fence before it
+    /// went unanswered, and it was not sent.
     Timeout {
         /// How many other bytes came during the last try. Many suggest a wrong speed.
         noise: usize,
@@ -62,6 +63,15 @@ pub enum Error<E, R> {
     Sink(embedded_io::ErrorKind),
     /// The request cannot be built, and was not sent.
     Request(BuildError),
+    /// Like [`Timeout`](Self::Timeout), but the device does answer: too late for the timeout.
+    Late {
+        /// How long after the first try the reply came, within [`grace_ms`](super::Config::grace_ms).
+        /// `None` if only replies to other requests came.
+        after_ms: Option<u32>,
+    },
+    /// Different replies to one request came at every try, so another master polls the device
+    /// over the same line, and nothing tells which reply is ours.
+    SecondMaster,
 }
 
 /// An [`Error`] of the parts that do no I/O.
@@ -89,6 +99,8 @@ impl<E, R> Error<E, R> {
             Self::Sink(kind) => Error::Sink(kind),
             Self::NoProgress => Error::NoProgress,
             Self::Request(error) => Error::Request(error),
+            Self::Late { after_ms } => Error::Late { after_ms },
+            Self::SecondMaster => Error::SecondMaster,
         }
     }
 }
@@ -140,10 +152,26 @@ impl<E: fmt::Display, R: fmt::Display> fmt::Display for Error<E, R> {
             Self::Stalled => f.write_str(
                 "timeout: the port did not finish sending, so the request may or may not arrive",
             ),
-            Self::Timeout { noise: 0 } => f.write_str("timeout: no reply"),
+            Self::Timeout { noise: 0 } => f.write_str(
+"timeout: no reply; check the address, the speed and the wiring, or allow a longer timeout"),
             Self::Timeout { noise } => {
-                write!(f, "timeout: no reply among the {noise} bytes that came")
+                write!(f, "timeout: no reply among the {noise} bytes that came; check the speed and the parity")
             }
+            Self::Late { after_ms: None } => f.write_str(
+                "timeout: no reply in time, but replies to other requests came: they are late, \
+                 so allow a longer timeout, or they are another master's",
+            ),
+            Self::Late {
+                after_ms: Some(after_ms),
+            } => write!(
+                f,
+                "timeout: no reply in time: replies come late, this one after {after_ms} ms, \
+                 so allow a longer timeout"
+            ),
+            Self::SecondMaster => f.write_str(
+                "two replies came to one request: a second master (another program) polls this \
+                 device over the same line, and its replies cannot be told from ours",
+            ),
             Self::OutcomeUnknown { answered_by } => {
                 f.write_str("outcome unknown: the write was sent once and not acknowledged")?;
                 answered_by.map_or(Ok(()), |address| {

@@ -79,6 +79,23 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Inbox<B> {
         self.end = self.end.saturating_add(count).min(self.capacity());
     }
 
+    /// Drops all that has been ruled out or taken.
+    pub fn forget_noise(&mut self) {
+        self.discard(self.start);
+    }
+
+    /// Rules out all that is held.
+    pub fn skip_pending(&mut self) {
+        self.start = self.end;
+    }
+
+    /// Holds only `frame`, as if it had just been taken, and says where.
+    pub fn put_back(&mut self, frame: &[u8]) -> Range<usize> {
+        self.end = copy(frame, self.buffer.as_mut());
+        self.start = self.end;
+        0..self.end
+    }
+
     /// Finds the next frame that `judge` takes, passing over the echo of `sent`. Once `is_final`,
     /// no more bytes are coming, so the beginning of an echo is no longer waited on. `passed` is
     /// told of all that is passed over, in order.
@@ -146,4 +163,18 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Inbox<B> {
 /// Whether two byte strings are equal for as far as both go.
 pub(super) fn agree(one: &[u8], other: &[u8]) -> bool {
     one.iter().zip(other).all(|(one, other)| one == other)
+}
+
+/// The first `len` of `bytes`, which has that many.
+pub(super) fn start(bytes: &[u8], len: usize) -> &[u8] {
+    bytes.get(..len).unwrap_or(bytes)
+}
+
+/// Copies as much as fits, and says how much that is.
+pub(super) fn copy(from: &[u8], to: &mut [u8]) -> usize {
+    // `copy_from_slice` would link its length panic.
+    to.iter_mut()
+        .zip(from)
+        .map(|(to, from)| *to = *from)
+        .count()
 }

@@ -1,5 +1,6 @@
 //! The state of one port, which outlives the calls and the clients on it.
 
+use super::order::Order;
 use super::{Config, Instant};
 
 /// How a reply without an id is told from the replies to other requests.
@@ -45,7 +46,11 @@ pub enum PortKind {
 pub struct Line {
     /// The timing.
     pub config: Config,
-    /// The id of the next request, in protocols that have one.
+    /// The id of the next request, in protocols that have one. It also seeds the fences.
+    ///
+    /// If it is still 1 at the first request, the clock's reading is added, so that a late reply to
+    /// an earlier link has another id. Where the clock starts anew with the program, set it to a
+    /// random number.
     pub next_id: u16,
     /// How replies without an id are told from those to other requests.
     pub pairing: Pairing,
@@ -55,8 +60,12 @@ pub struct Line {
     pub(crate) has_outer_ids: bool,
     /// When the last byte was sent or received.
     pub(super) last_byte: Instant,
-    /// The silence, beyond the pause, that an unanswered request has made necessary.
-    pub(super) hold_ms: u32,
+    /// How long after that nothing may be sent, because a reply may still come.
+    hold_ms: u32,
+    is_started: bool,
+    /// Whether a frame with a password may still come, so that traces must mask what they pass over.
+    pub(super) is_secret_about: bool,
+    pub(super) order: Order,
 }
 
 impl Line {
@@ -70,18 +79,50 @@ impl Line {
             has_outer_ids: false,
             last_byte: Instant::from_millis(0),
             hold_ms: 0,
+            is_started: false,
+            is_secret_about: false,
+            order: Order::UNKNOWN,
         }
     }
 
-    /// How long the line must be silent before a frame is sent.
-    pub(super) fn silence_ms(&self) -> u32 {
-        self.hold_ms
-            .max(self.config.pause_ms)
-            .min(Instant::MAX_SPAN_MS)
+    /// Chooses the ids and the fences, before the first request.
+    pub(super) fn start(&mut self, now: Instant) {
+        if core::mem::replace(&mut self.is_started, true) || self.pairing == Pairing::Timed {
+            return;
+        }
+        if self.next_id == 1 {
+            // An exchange takes a millisecond or more, so this is past the ids of an earlier link.
+            self.next_id = self.next_id.wrapping_add(now.millis() as u16);
+        }
+        self.order.seed(self.next_id);
+        // So that the next link reads another time, however soon this one is dropped.
+        self.hold(now, 1);
     }
 
-    /// How much of that is still to come.
+    /// Notes that bytes have come. They put off the next frame by the pause, and do not lengthen
+    /// a hold: a converter's heartbeat would keep that up for ever.
+    pub(super) fn heard(&mut self, now: Instant) {
+        self.hold(now, self.hold_left_ms(now));
+    }
+
+    /// Lets nothing be sent for `millis`, nor during the pause.
+    pub(super) fn hold(&mut self, now: Instant, millis: u32) {
+        self.last_byte = now;
+        self.hold_ms = millis.min(Instant::MAX_SPAN_MS);
+    }
+
+    /// Whether a hold is under way.
+    pub(super) fn is_held(&self, now: Instant) -> bool {
+        self.hold_left_ms(now) > 0
+    }
+
+    /// How long it is until a frame may be sent, if no more bytes come.
     pub(super) fn silence_left_ms(&self, now: Instant) -> u32 {
-        self.silence_ms().saturating_sub(now.since(self.last_byte))
+        let silence_ms = self.hold_ms.max(self.config.pause_ms);
+        silence_ms.saturating_sub(now.since(self.last_byte))
+    }
+
+    fn hold_left_ms(&self, now: Instant) -> u32 {
+        self.hold_ms.saturating_sub(now.since(self.last_byte))
     }
 }

@@ -23,6 +23,7 @@ mod host;
 mod inbox;
 mod line;
 mod machine;
+mod order;
 mod procedure;
 mod protocol;
 mod responder;
@@ -50,7 +51,7 @@ pub use machine::{Action, Machine};
 pub use procedure::{
     Call, Effect, Lend, Lent, Once, Operation, Page, Procedure, Progress, Task, Walk,
 };
-pub use protocol::{Extent, Outgoing, Protocol};
+pub use protocol::{Extent, Fence, Outgoing, Protocol, ReplyKind};
 pub use responder::Responder;
 pub use rs485::{Rs485, Rs485Error};
 pub use session::{Exchange, Session};

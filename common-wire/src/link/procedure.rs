@@ -97,6 +97,10 @@ pub trait Procedure {
         &mut self,
         data: Result<&[u8], Fault<Self::Refusal>>,
     ) -> Result<(), Fault<Self::Refusal>>;
+
+    /// Learns the length of the longest frame that the line carries, before each request. It is
+    /// for procedures whose replies may be longer than the room for their requests.
+    fn limit_frames(&mut self, _max_frame_len: usize) {}
 }
 
 /// A procedure with one result.

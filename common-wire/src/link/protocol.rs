@@ -39,6 +39,61 @@ pub struct Outgoing {
     pub is_broadcast: bool,
 }
 
+/// Which fence a [`Protocol`] is to build: see [`Pairing`](super::Pairing).
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Fence<'a> {
+    /// The first of the two that open a conversation, when any reply may be on its way. The reply
+    /// should show the nonce, and must not [fit](Protocol::fits) the `request` that is waiting.
+    First {
+        /// The request that will follow.
+        request: &'a [u8],
+    },
+    /// The second. The reply should show the nonce, and no reply may fit both this and the first.
+    Second,
+    /// One that the last reply does not [fit](Protocol::fits).
+    After {
+        /// That reply, or its first [`HEAD_LEN`](Self::HEAD_LEN) bytes.
+        reply: &'a [u8],
+    },
+}
+
+impl Fence<'_> {
+    /// The longest fence.
+    pub const MAX_LEN: usize = 8;
+
+    /// How many bytes at the start of a reply decide which requests it fits.
+    pub const HEAD_LEN: usize = 7;
+}
+
+/// Shows no frame, since one may hold a password.
+impl core::fmt::Debug for Fence<'_> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.write_str(match self {
+            Self::First { .. } => "First",
+            Self::Second => "Second",
+            Self::After { .. } => "After",
+        })
+    }
+}
+
+/// What a sound reply that fits its request is worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ReplyKind {
+    /// It answers the request, whoever else may have asked.
+    Certain,
+    /// It answers the request, unless another master has sent one like it.
+    Anonymous,
+    /// The device is busy, and a read is to be asked again.
+    Busy,
+    /// The device has begun, and its reply is still to come.
+    Deferred,
+    /// A gateway has not reached the device.
+    Unreached,
+}
+
 /// The client's side of a protocol, for one device.
 pub trait Protocol {
     /// How the device refuses.
@@ -47,6 +102,9 @@ pub trait Protocol {
     type Buffer: AsRef<[u8]> + AsMut<[u8]>;
     /// A fresh buffer.
     const BUFFER: Self::Buffer;
+    /// Whether it has [`fence`](Self::fence) and [`fits`](Self::fits), which it needs if some
+    /// replies have no id, or a short one. Its address must then be a frame's first byte.
+    const HAS_FENCES: bool = false;
 
     /// Frames the procedure's next request in `buffer`; `None` if it has a result ready.
     fn request(
@@ -81,6 +139,33 @@ pub trait Protocol {
 
     /// Checks a whole frame's checksum, and says whether it has the id of `request`.
     fn check(&self, request: &[u8], frame: &[u8]) -> Result<bool, ParseError>;
+
+    /// The extent of a reply to any request that `bytes` begin, where [`reply_len`](Self::reply_len)
+    /// has found none.
+    fn any_reply_len(&self, _bytes: &[u8]) -> Extent {
+        Extent::NotAFrame
+    }
+
+    /// The length of the shortest frame that gives what `request` asks for; zero if it is unknown.
+    fn least_reply_len(&self, _request: &[u8]) -> usize {
+        0
+    }
+
+    /// Fails unless a reply that begins with `head` can answer `request`. It must go by the first
+    /// [`Fence::HEAD_LEN`] bytes alone, and ignore any that the reply is too short to have.
+    fn fits(&self, _request: &[u8], _head: &[u8]) -> Result<(), ParseError> {
+        Ok(())
+    }
+
+    /// What a sound `frame` that fits `request` is worth.
+    fn reply_kind(&self, _request: &[u8], _frame: &[u8]) -> ReplyKind {
+        ReplyKind::Certain
+    }
+
+    /// Frames a harmless read, and gives its length. Equal arguments give the same frame.
+    fn fence(&self, _fence: Fence<'_>, _nonce: u8, _buffer: &mut [u8; Fence::MAX_LEN]) -> usize {
+        0
+    }
 
     /// If a password or a key may be in `frame` or in the reply to it: how many bytes at the start
     /// of either a [`Tracer`](super::Tracer) may show. The checksum is never among them, since it

@@ -3,6 +3,7 @@
 use core::cmp::Ordering;
 
 use common_wire::link::{Call, Lend, Operation, Procedure, Progress, Walk};
+use common_wire::modbus::OVERHEAD;
 use common_wire::{BuildError, LocalTime, ParseError, Writer};
 
 use super::{Get, Query, Select};
@@ -11,6 +12,9 @@ use crate::message::{Blocks, Direction, Fault, FoundPage, Page, Pages, ReadPages
 
 /// A daily or monthly page with every block.
 const MAX_PAGE_LEN: usize = Blocks::all().page_len(ArchiveKind::Daily);
+
+/// The bytes of a reply's frame besides its pages.
+const REPLY_OVERHEAD: usize = OVERHEAD + Pages::HEADER_LEN;
 
 /// Reads whole pages, asking again for the blocks that a reply left out, and passing over empty
 /// ones. Pages that are written while it runs are left for the next walk.
@@ -32,6 +36,8 @@ pub struct Archive {
     ready: u32,
     /// The blocks of the current page that are in `assembly`.
     gathered: Blocks,
+    /// The most bytes of pages in a reply.
+    max_data_len: u16,
     assembly: [u8; MAX_PAGE_LEN],
 }
 
@@ -76,6 +82,7 @@ impl Archive {
             },
             ready: 0,
             gathered: Blocks::empty(),
+            max_data_len: Pages::MAX_DATA_LEN as u16,
             assembly: [0; MAX_PAGE_LEN],
         }
     }
@@ -183,22 +190,45 @@ impl Archive {
         Ok(())
     }
 
-    fn plan(&mut self) {
+    /// The first of the current page's missing blocks, as many as a reply holds. A reply that has
+    /// all that was asked for says exactly which page it is, and one that was cut does not.
+    fn next_blocks(&self) -> Blocks {
+        let mut blocks = self.query.blocks.difference(self.gathered);
+        let mut last = Blocks::SYSTEM_4.bits();
+        while last != 0 && blocks.page_len(self.query.kind) > self.max_data_len.into() {
+            let fewer = Blocks::from_bits_retain(blocks.bits() & !last);
+            if !fewer.is_empty() {
+                blocks = fewer;
+            }
+            last >>= 1;
+        }
+        blocks
+    }
+
+    fn plan(&mut self) -> Result<(), BuildError> {
         let page = self.cursor();
-        let blocks = self.query.blocks.difference(self.gathered);
+        let blocks = self.next_blocks();
         // No request crosses the wrap, since the specification does not say what that does.
         let before_wrap = if self.is_forward() {
             self.cells - u32::from(page)
         } else {
             u32::from(page) + 1
         };
-        let most = if self.gathered.is_empty() {
+        let most = if blocks == self.query.blocks {
             self.left().min(before_wrap)
         } else {
             1
         };
         let (len, mut count) = (blocks.page_len(self.query.kind), 1);
-        while count < most && (count as usize + 1) * len <= Pages::MAX_DATA_LEN {
+        let available = usize::from(self.max_data_len);
+        if len > available {
+            let error = BuildError::NoRoom {
+                needed: len,
+                available,
+            };
+            return Err(error.within(REPLY_OVERHEAD));
+        }
+        while count < most && (count as usize + 1) * len <= available {
             count += 1;
         }
         self.request = ReadPages {
@@ -207,6 +237,7 @@ impl Archive {
             count: count as u8,
             ..self.request
         };
+        Ok(())
     }
 
     fn take_pages(&mut self, data: &[u8]) -> Result<(), Fault> {
@@ -220,6 +251,15 @@ impl Archive {
         let (blocks, count) = (blocks.intersection(wanted), pages.len() as u32);
         if count == 0 || (blocks.is_empty() && kind.has_blocks()) {
             return Err(Fault::NoProgress);
+        }
+        // A calculator leaves out the last blocks, so a part without the first is another page's.
+        if kind.has_blocks() && !blocks.contains(self.request.blocks.first()) {
+            return Err(ParseError::Mismatch {
+                field: "block mask",
+                expected: self.request.blocks.bits().into(),
+                found: blocks.bits().into(),
+            }
+            .into());
         }
         // Nothing else in a reply says which page it is. After part of a page, either is likely.
         let expected = self.step(self.request.page, count);
@@ -320,7 +360,7 @@ impl Procedure for Archive {
         if self.gathered == self.query.blocks {
             self.gathered = Blocks::empty();
         }
-        self.plan();
+        self.plan()?;
         Ok(Some(self.request.request(data)?))
     }
 
@@ -357,6 +397,11 @@ impl Procedure for Archive {
             }
             _ => self.take_pages(data),
         }
+    }
+
+    fn limit_frames(&mut self, max_frame_len: usize) {
+        let len = max_frame_len.saturating_sub(REPLY_OVERHEAD);
+        self.max_data_len = len.min(Pages::MAX_DATA_LEN) as u16;
     }
 }
 

@@ -1,14 +1,17 @@
 //! The client: its calls, and the procedures behind them, which do no I/O.
 
 mod archive;
+mod pairing;
 mod protocol;
 mod read;
+mod register_list;
 mod select;
 mod write;
 
 pub use archive::Archive;
 pub use protocol::Tmk;
-pub use read::{Entry, Get, ReadTime, RegisterList};
+pub use read::{Get, ReadTime};
+pub use register_list::{Entry, RegisterList};
 pub use select::{Query, Select};
 pub use write::Set;
 

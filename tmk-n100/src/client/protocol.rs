@@ -1,8 +1,9 @@
 //! The serial protocol as the link sees it.
 
-use common_wire::link::{Extent, Outgoing, Procedure, Protocol};
+use common_wire::link::{Extent, Fence, Outgoing, Procedure, Protocol, ReplyKind};
 use common_wire::{BuildError, ParseError, modbus};
 
+use super::pairing;
 use crate::frame::{self, Frame, MAX_FRAME_LEN};
 use crate::gprs::ENVELOPE;
 use crate::message::{Fault, Refusal};
@@ -36,6 +37,7 @@ impl Protocol for Tmk {
     type Refusal = Refusal;
     type Buffer = [u8; MAX_FRAME_LEN];
     const BUFFER: Self::Buffer = [0; MAX_FRAME_LEN];
+    const HAS_FENCES: bool = true;
 
     fn request(
         &mut self,
@@ -82,6 +84,26 @@ impl Protocol for Tmk {
 
     fn reply_len(&self, request: &[u8], bytes: &[u8]) -> Extent {
         frame::reply_len(request, bytes)
+    }
+
+    fn any_reply_len(&self, bytes: &[u8]) -> Extent {
+        modbus::any_reply_len(bytes, frame::reply_len)
+    }
+
+    fn least_reply_len(&self, request: &[u8]) -> usize {
+        modbus::least_reply_len(request)
+    }
+
+    fn fits(&self, request: &[u8], head: &[u8]) -> Result<(), ParseError> {
+        pairing::fits(request, head)
+    }
+
+    fn reply_kind(&self, request: &[u8], frame: &[u8]) -> ReplyKind {
+        pairing::reply_kind(request, frame)
+    }
+
+    fn fence(&self, fence: Fence<'_>, nonce: u8, buffer: &mut [u8; Fence::MAX_LEN]) -> usize {
+        pairing::fence(self.address, fence, nonce, buffer)
     }
 
     fn check(&self, _: &[u8], frame: &[u8]) -> Result<bool, ParseError> {

@@ -2,7 +2,9 @@
 
 use core::fmt;
 
-use common_wire::link::{Call, Effect, Extent, Operation, Outgoing, Procedure, Protocol};
+use common_wire::link::{
+    Call, Effect, Extent, Operation, Outgoing, Procedure, Protocol, ReplyKind,
+};
 use common_wire::{BuildError, ParseError, Writer, modbus};
 
 use super::packet::{self, HEADER_LEN, command};
@@ -254,6 +256,15 @@ impl Protocol for Connection {
                 Packet::extent(bytes)
             }
             _ => Extent::NotAFrame,
+        }
+    }
+
+    fn reply_kind(&self, _: &[u8], packet: &[u8]) -> ReplyKind {
+        match Packet::split(packet) {
+            Ok(Packet::Translation(translation)) => {
+                modbus::reply_kind(translation.frame, |_| ReplyKind::Certain)
+            }
+            _ => ReplyKind::Certain,
         }
     }
 

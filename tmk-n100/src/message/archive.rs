@@ -41,6 +41,13 @@ impl Blocks {
         (bits >> 3 & 1) * CommonBlock::len(kind) + systems * SystemBlock::len(kind)
     }
 
+    /// The first of these blocks, or none.
+    #[inline]
+    pub(crate) const fn first(self) -> Self {
+        let bits = self.bits() & Self::all().bits();
+        Self::from_bits_retain(bits & bits.wrapping_neg())
+    }
+
     /// Where `block` lies in a page of `kind` that has these blocks.
     #[inline]
     pub(crate) fn place(self, block: Self, kind: ArchiveKind) -> Option<core::ops::Range<usize>> {
@@ -127,7 +134,7 @@ common_wire::data! {
 impl ReadPages {
     /// Reads the five bytes that a request and its reply both begin with.
     #[inline]
-    pub(super) fn read(reader: &mut Reader<'_>) -> Result<Self, ParseError> {
+    pub(crate) fn read(reader: &mut Reader<'_>) -> Result<Self, ParseError> {
         let &[kind, mask, low, high, count] = reader.array("archive header")?;
         Ok(Self {
             kind: ArchiveKind::from_code(kind),

@@ -3,7 +3,7 @@
 use embedded_io::ErrorKind;
 
 use super::VirtualClock;
-use crate::link::{Instant, Link};
+use crate::link::{Instant, Link, Pairing};
 
 /// One step of a [`Script`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,8 +37,11 @@ pub struct Script<'a> {
 
 impl<'a> Script<'a> {
     /// A link, with the default timing, over a port that follows `steps`.
+    ///
+    /// A script names every frame, so the link has [`Pairing::Timed`]: it sends no fences, and its
+    /// ids count from 1.
     pub fn link(clock: &'a VirtualClock, steps: &'a [Step<'a>]) -> Link<Self, &'a VirtualClock> {
-        Link::new(
+        let mut link = Link::new(
             Self {
                 clock,
                 steps,
@@ -47,7 +50,9 @@ impl<'a> Script<'a> {
                 since: clock.get(),
             },
             clock,
-        )
+        );
+        link.line().pairing = Pairing::Timed;
+        link
     }
 
     /// Whether every expected frame has been written.
