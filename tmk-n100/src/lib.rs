@@ -37,6 +37,22 @@
 //! assert_eq!(pages.progress().done, 7);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! Through a Modbus TCP gateway:
+//!
+//! ```
+//! use tmk_n100::link::sim::{Faults, VirtualClock, Wire};
+//! use tmk_n100::modbus::tcp::{Gateway, ModbusTcp};
+//! use tmk_n100::{Client, sim};
+//!
+//! let clock = VirtualClock::new();
+//! // For a real gateway: `Link::connect_tcp(address)?`.
+//! let link = Wire::new(&clock, Gateway::new(sim::calculator(1)), Faults::default()).link();
+//!
+//! let mut calculator = Client::new(ModbusTcp::new(link), 1);
+//! assert_eq!(calculator.identify()?.mnemonic, "TMK100");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #![cfg_attr(not(test), no_std)]
 #![forbid(unsafe_code)]

@@ -404,7 +404,10 @@ fn identity_and_standard_functions_are_laid_out_as_their_tables() {
         Acknowledge,
         Busy,
         AccessDenied,
-        Unknown(8),
+        MemoryParity,
+        Unknown(9),
+        GatewayPathUnavailable,
+        GatewayNoResponse,
     ];
     for (code, exception) in (0..).zip(exceptions) {
         assert_frames(

@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use super::frame::PREFIX_LEN;
 use super::{Frame, MAX_FRAME_LEN, MAX_RTU_FRAME_LEN, frame_len};
 use crate::ParseError;
 use crate::link::{Device, Extent, Instant};
@@ -85,6 +86,15 @@ impl<D: Device> Device for Gateway<D> {
             },
         };
         Ok(reply.emit(buffer).unwrap_or_default())
+    }
+
+    fn secret_from(&self, frame: &[u8]) -> Option<usize> {
+        let mut buffer = [0; MAX_RTU_FRAME_LEN];
+        let Ok(Ok(request)) = Frame::parse(frame).map(|frame| frame.rtu().emit(&mut buffer)) else {
+            return Some(0);
+        };
+        let shown_len = self.device.secret_from(request)?;
+        Some(shown_len.saturating_add(PREFIX_LEN))
     }
 }
 

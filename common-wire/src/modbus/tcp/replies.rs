@@ -174,13 +174,16 @@ impl Replies {
         let is_current = current.is_some_and(|request| request.transaction == transaction);
         let is_trusted = is_current && self.doubtful_len == 0;
 
-        if self.len < len {
-            return match current {
-                Some(request) if is_final && !is_trusted => (1..self.len)
-                    .find(|&offset| request.reply_len(self.held(offset)).is_some())
-                    .map_or(Head::Partial, Head::Noise),
-                _ => Head::Partial,
-            };
+        let reply_start = current.and_then(|request| {
+            (1..len.min(self.len)).find(|&offset| request.reply_len(self.held(offset)).is_some())
+        });
+        let is_whole = self.len >= len;
+        match reply_start {
+            // Junk and the reply's first bytes have made up a header.
+            Some(offset) if offset < HEADER_LEN => return Head::Noise(offset),
+            Some(offset) if is_final && !is_whole && !is_trusted => return Head::Noise(offset),
+            _ if !is_whole => return Head::Partial,
+            _ => {}
         }
         match self.overlap(len) {
             // One that ends with the frame may as well be its data, so neither can be trusted.
