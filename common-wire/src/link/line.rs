@@ -85,18 +85,17 @@ impl Line {
         }
     }
 
-    /// Chooses the ids and the fences, before the first request.
-    pub(super) fn start(&mut self, now: Instant) {
+    /// Chooses the ids and the fences, before the first request, and says whether it has.
+    pub(super) fn start(&mut self, now: Instant) -> bool {
         if core::mem::replace(&mut self.is_started, true) || self.pairing == Pairing::Timed {
-            return;
+            return false;
         }
         if self.next_id == 1 {
             // An exchange takes a millisecond or more, so this is past the ids of an earlier link.
             self.next_id = self.next_id.wrapping_add(now.millis() as u16);
         }
         self.order.seed(self.next_id);
-        // So that the next link reads another time, however soon this one is dropped.
-        self.hold(now, 1);
+        true
     }
 
     /// Notes that bytes have come. They put off the next frame by the pause, and do not lengthen

@@ -133,6 +133,12 @@ impl Order {
         self.mark(reply, false);
     }
 
+    /// Notes that nothing has ever been asked on this line.
+    #[cfg(feature = "sim")]
+    pub fn assume_unused(&mut self) {
+        self.in_step = [u8::MAX; 32];
+    }
+
     /// Forgets all that a new connection puts in doubt.
     pub fn forget(&mut self) {
         self.last = Last::None;

@@ -214,7 +214,7 @@ impl<P: Protocol> Session<P> {
         line: &mut Line,
         now: Instant,
     ) -> Result<bool, Fault<P::Refusal>> {
-        line.start(now);
+        let is_first = line.start(now);
         let buffer = self.request.as_mut();
         let available = buffer.len().min(line.config.max_frame_len.into());
         procedure.limit_frames(available);
@@ -226,6 +226,10 @@ impl<P: Protocol> Session<P> {
         let needed = self.protocol.least_reply_len(self.own_request());
         if needed > available {
             return Err(BuildError::NoRoom { needed, available }.into());
+        }
+        if is_first && (P::HAS_FENCES || outgoing.has_id) {
+            // So that the next link reads another time, however soon this one is dropped.
+            line.hold(now, 1);
         }
         line.next_id = line.next_id.wrapping_add(1);
         self.contests = 0;

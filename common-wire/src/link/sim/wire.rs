@@ -4,7 +4,7 @@ use core::convert::Infallible;
 use core::fmt;
 
 use super::VirtualClock;
-use crate::link::{Action, Config, Device, Instant, Line, Link, Machine, Responder};
+use crate::link::{Action, Config, Device, Instant, Line, Link, Machine, Pairing, Responder};
 
 /// What goes wrong on a [`Wire`]. The default is nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -84,12 +84,18 @@ impl<'c, D: Device> Wire<'c, D> {
     }
 
     /// A link over this wire, which knows of its echo and retries often enough for its losses.
+    ///
+    /// It also knows that the wire is new and has one master, so it has [`Pairing::Fenced`] and
+    /// sends no opening fences. [`Link::new`] gives a link that knows none of this.
     pub fn link(self) -> Link<Self, &'c VirtualClock> {
         let (clock, config) = (
             self.clock,
             Config::default().echo(self.faults.echo).retries(8),
         );
-        Link::new(self, clock).with_config(config)
+        let mut link = Link::new(self, clock).with_config(config);
+        link.line().pairing = Pairing::Fenced;
+        link.line().order.assume_unused();
+        link
     }
 
     /// The device.
