@@ -8,6 +8,7 @@ use embedded_io_async::{Read, Write};
 
 use super::blocking::{Looks, Next, moved};
 use super::error::is_transient;
+use super::logged;
 use super::{
     Action, Clock, Device, Error, Instant, Lent, Link, Machine, PortKind, Progress, Protocol,
     Responder, Session, Stream, Walk,
@@ -119,8 +120,7 @@ impl<P: Read + Write, C: Timer> AsyncTransport for Link<P, C> {
                     .await
                     .map(|()| self.line.last_byte = self.clock.now())
             } else {
-                let action = machine
-                    .poll(&mut self.line, self.clock.now())
+                let action = logged::poll(machine, &mut self.line, self.clock.now())
                     .map_err(Error::widen)?;
                 match action {
                     Action::Send(bytes) => self.send_async(bytes).await,

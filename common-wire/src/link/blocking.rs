@@ -5,6 +5,7 @@ use core::convert::Infallible;
 use embedded_io::{Error as _, ErrorKind, ErrorType, Read, ReadReady, Write};
 
 use super::error::is_transient;
+use super::logged;
 use super::{
     Action, Clock, Config, Device, Error, Instant, Lent, Line, Machine, PortKind, Procedure,
     Progress, Protocol, Responder, Session, Walk,
@@ -238,8 +239,7 @@ impl<P: Read + ReadReady + Write, C: Clock> Transport for Link<P, C> {
                 self.send(&[])
                     .map(|()| self.line.last_byte = self.clock.now())
             } else {
-                let action = machine
-                    .poll(&mut self.line, self.clock.now())
+                let action = logged::poll(machine, &mut self.line, self.clock.now())
                     .map_err(Error::widen)?;
                 match action {
                     Action::Send(bytes) => self.send(bytes),

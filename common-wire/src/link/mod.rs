@@ -22,6 +22,7 @@ mod error;
 mod host;
 mod inbox;
 mod line;
+mod logged;
 mod machine;
 mod order;
 mod procedure;

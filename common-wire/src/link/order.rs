@@ -4,7 +4,7 @@
 //! a reply is known to be that of the newest request, only copies of it can follow.
 
 use super::Fence;
-use super::inbox::copy;
+use super::inbox::{agree, copy};
 
 /// What may still come from one device.
 pub(super) enum Knowledge<'a> {
@@ -103,9 +103,9 @@ impl Order {
         }
     }
 
-    /// Whether `frame` has the address, the function and the length or subfunction of the last reply.
+    /// Whether `frame` begins as the last reply did.
     pub fn is_like_last(&self, frame: &[u8]) -> bool {
-        frame.first_chunk::<3>() == self.last_reply.0.first_chunk()
+        agree(frame, &self.last_reply.0)
     }
 
     /// Notes that `request` is about to be sent.

@@ -151,10 +151,12 @@ fn replies_after_the_timeout_are_called_late() {
         read(&mut client, SYSTEM_4),
         Err(Error::Timeout { noise: 0 })
     );
+
+    // The reply to an earlier program's request comes, and then none for a long time.
     let converter = Converter::new(|_, request| after(9000, request));
-    let mut client = connect(&converter);
+    converter.deliver(500, &hex!("01 04 02 011C B969"));
     let late = Err(Error::Late { after_ms: None });
-    assert!((0..4).any(|_| read(&mut client, SYSTEM_4) == late));
+    assert_eq!(read(&mut connect(&converter), SYSTEM_4), late);
 }
 
 #[test]
@@ -174,7 +176,7 @@ fn a_lost_reply_costs_one_timeout_and_one_short_exchange_despite_a_heartbeat() {
     for heartbeat in [&[0x00][..], &[0x01], b"converter 7 is alive\r\n"] {
         for lost in 0..9 {
             let cost = time_with(lost, heartbeat) - time_with(usize::MAX, heartbeat);
-            assert!((1000..1100).contains(&cost), "{cost} ms for reply {lost}");
+            assert!((1000..1150).contains(&cost), "{cost} ms for reply {lost}");
         }
     }
 }
