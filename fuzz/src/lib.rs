@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use std::fmt::Debug;
 
 use decast_dsbp::link::sim::VirtualClock;
-use decast_dsbp::link::{Action, Config, Device, Instant, Line, Link, Machine, Responder};
+use decast_dsbp::link::{Action, Config, Device, Instant, Line, Link, Machine, Pairing, Responder};
 use embedded_io::{ErrorKind, ErrorType, Read, ReadReady, Write};
 
 /// Appends the Modbus CRC, so that the fuzzer gets past it.
@@ -46,15 +46,15 @@ impl<F: FnMut(&[u8]) -> Option<Vec<u8>>> Peer<F> {
     pub fn link(clock: &VirtualClock, answer: F) -> Link<Self, &VirtualClock> {
         let mut config = Config::network().timeout_ms(2).retries(1);
         config.byte_time_us = 0;
-        Link::new(
-            Self {
-                answer,
-                pending: VecDeque::new(),
-                is_closed: false,
-            },
-            clock,
-        )
-        .with_config(config)
+        let peer = Self {
+            answer,
+            pending: VecDeque::new(),
+            is_closed: false,
+        };
+        let mut link = Link::new(peer, clock).with_config(config);
+        // Fences would use up the input before it reached the procedures.
+        link.line().pairing = Pairing::Timed;
+        link
     }
 }
 

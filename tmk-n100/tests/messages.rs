@@ -404,10 +404,7 @@ fn identity_and_standard_functions_are_laid_out_as_their_tables() {
         Acknowledge,
         Busy,
         AccessDenied,
-        MemoryParity,
-        Unknown(9),
-        GatewayPathUnavailable,
-        GatewayNoResponse,
+        Unknown(8),
     ];
     for (code, exception) in (0..).zip(exceptions) {
         assert_frames(

@@ -53,7 +53,6 @@ fn a_journal_with_its_long_descriptor_is_the_same_through_a_gateway() {
 }
 
 #[test]
-#[ignore = "the session still looks for an echo behind a gateway"]
 fn a_refusal_that_equals_its_request_is_no_echo() {
     use altey_modbus::catalog::ReplyCode;
     use altey_modbus::message::{FlashKind, ReadFlash};

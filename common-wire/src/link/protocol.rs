@@ -90,8 +90,10 @@ pub enum ReplyKind {
     Busy,
     /// The device has begun, and its reply is still to come.
     Deferred,
-    /// A gateway has not reached the device.
+    /// A gateway could not pass the request on.
     Unreached,
+    /// A gateway has passed the request on, and got no reply.
+    Unanswered,
 }
 
 /// The client's side of a protocol, for one device.

@@ -39,7 +39,6 @@ crate::codes! {
         Acknowledge = 5 => "a long operation has started",
         Busy = 6 => "busy with a long operation",
         AccessDenied = 7 => "access denied",
-        MemoryParity = 8 => "memory parity error",
         GatewayPathUnavailable = 10 => "the gateway has no path to the device",
         /// The device may have got the request all the same, so a write may have been done.
         GatewayNoResponse = 11 => "the gateway got no reply from the device",

@@ -48,9 +48,8 @@ pub fn reply_kind(frame: &[u8], vendor: impl FnOnce(u8) -> ReplyKind) -> ReplyKi
         function::EXCEPTION.. => match Exception::from_code(code) {
             Exception::Acknowledge => ReplyKind::Deferred,
             Exception::Busy => ReplyKind::Busy,
-            Exception::GatewayPathUnavailable | Exception::GatewayNoResponse => {
-                ReplyKind::Unreached
-            }
+            Exception::GatewayPathUnavailable => ReplyKind::Unreached,
+            Exception::GatewayNoResponse => ReplyKind::Unanswered,
             _ => ReplyKind::Anonymous,
         },
         function::READ_HOLDING | function::READ_INPUT => ReplyKind::Anonymous,

@@ -53,8 +53,23 @@ pub const DSBP: &[Exchange] = &[
 /// The two readings.
 pub const DSBP_VALUES: &[u32] = &[5f32.to_bits(), 10];
 
+/// The fence that confirms a register read.
+const TMK_IDENTITY: Exchange = (
+    &hex!("01 11 c02c"),
+    &hex!("01 11 0a 544d4b313030 0015 0200 0759"),
+);
+
 /// Laid out from the specification's tables, which have no examples.
 pub const TMK: &[Exchange] = &[
+    // The opening fences.
+    (
+        &hex!("01 03 0000 0003 05cb"),
+        &hex!("01 03 06 000000000000 2175"),
+    ),
+    (
+        &hex!("01 04 0000 000b b1cd"),
+        &hex!("01 04 16 00000000000000000000000000000000000000000000 3649"),
+    ),
     // Registers 30020 to 30093.
     (
         &hex!("01 04 0013 004a 8038"),
@@ -66,11 +81,13 @@ pub const TMK: &[Exchange] = &[
             "00001b7100000000000000000000000000000000 ef6c"
         ),
     ),
+    TMK_IDENTITY,
     // The rings. The hourly one has size 1440, tail 0, head 7.
     (
         &hex!("01 04 013b 000f c03f"),
         &hex!("01 04 1e 05a0 0000 0007 000000000000000000000000000000000000000000000000 76d8"),
     ),
+    TMK_IDENTITY,
     // Page 5: the common block and four systems.
     (
         &hex!("01 41 00 f8 0500 01 e470"),
@@ -108,6 +125,15 @@ pub const TMK_VALUES: &[u32] = &[123456, 7025, 1.25f32.to_bits(), 2.5f32.to_bits
 
 /// Laid out from the specification's tables, with the default `Layout`.
 pub const ALTEY: &[Exchange] = &[
+    // The opening fences.
+    (
+        &hex!("01 41 04 f2 00 095d"),
+        &hex!("01 41 04 f2 0b 00 0000015fe407823c 01a4 7d4e"),
+    ),
+    (
+        &hex!("01 41 04 6b 00 630d"),
+        &hex!("01 41 04 6b 0b 00 0000015fe407823c 01a4 a1d6"),
+    ),
     // Primary analog values 3 and 4.
     (
         &hex!("01 41 0a 01 07 04 0002 0003 0004 6969"),

@@ -87,6 +87,7 @@ impl<'c> RegisterList<'c> {
 
     /// Chooses the window: `first`, and as many of `others` as one reply holds with it.
     fn plan(&mut self, first: &RegisterInfo, others: &[RegisterInfo]) {
+        let previous = self.window;
         self.window = ReadRegisters {
             table: first.table,
             address: first.address,
@@ -100,6 +101,16 @@ impl<'c> RegisterList<'c> {
                 None => break,
             }
             self.planned += 1;
+        }
+        // Replies of one length would need a fence between them. One register more costs less.
+        let is_next = previous.table == self.window.table
+            && previous.address.checked_add(previous.count) == Some(self.window.address);
+        if is_next
+            && previous.count == self.window.count
+            && (1..self.max_count).contains(&previous.count)
+        {
+            self.window.address -= 1;
+            self.window.count += 1;
         }
     }
 

@@ -262,6 +262,7 @@ impl<P: Protocol> Session<P> {
         }
         let was_sent = !self.is_draining();
         if was_sent && !self.effect().is_repeatable() {
+            line.hold(now, self.settle_ms(line));
             self.state = State::Lost;
             return true;
         }

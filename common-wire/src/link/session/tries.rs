@@ -100,6 +100,8 @@ impl<P: Protocol> Session<P> {
         line.last_byte = now;
         let has_echo = line.config.echo || (P::HAS_FENCES && line.order.has_echo);
         self.inbox.echo = match (self.effect(), has_echo) {
+            // A gateway has no echo, and a refusal may equal its request.
+            (Effect::Read, _) if line.has_outer_ids => Echo::None,
             (Effect::MirroredWrite | Effect::Repeatable, true) => Echo::First,
             (Effect::MirroredWrite | Effect::Repeatable, false) => Echo::None,
             _ => Echo::Every,
@@ -126,7 +128,22 @@ impl<P: Protocol> Session<P> {
             self.enter(State::Draining, now);
             return Step::Next;
         }
+        // A gateway has timed out in our place.
+        if kind == ReplyKind::Unanswered && !self.effect().is_repeatable() {
+            line.hold(now, 0);
+            return Step::End(Err(Error::OutcomeUnknown { answered_by: None }));
+        }
+        if kind == ReplyKind::Unanswered && self.retries_left > 0 {
+            line.hold(now, 0);
+            return self.retry(now);
+        }
         self.end_leg(reply, kind, line, now)
+    }
+
+    fn retry(&mut self, now: Instant) -> Step<P::Refusal> {
+        self.retries_left -= 1;
+        self.enter(State::Draining, now);
+        Step::Next
     }
 
     pub(super) fn may_ask_while_busy(&self, line: &Line) -> bool {
@@ -150,10 +167,8 @@ impl<P: Protocol> Session<P> {
         }
         match outcome {
             None => {
-                self.retries_left -= 1;
                 self.inbox.clear();
-                self.enter(State::Draining, now);
-                Step::Next
+                self.retry(now)
             }
             Some(Err(Error::Timeout { .. })) if line.config.grace_ms > 0 && !was_overtime => {
                 self.enter(State::Overtime, now);
