@@ -55,7 +55,7 @@ mod storage;
 
 pub use storage::{Compressed, File, Storage};
 
-use common_wire::link::{Device, Extent, Instant};
+use common_wire::link::{Bus, Device, Extent, Instant};
 use common_wire::modbus::{self, Exception};
 use common_wire::{BuildError, ParseError, Writer};
 
@@ -68,6 +68,9 @@ use service::Service;
 type Outcome<T = ()> = Result<T, ReplyCode>;
 
 const BROADCAST: u8 = 0;
+
+/// The longest frame of a heat calculator, which has its own use for function 65.
+const MAX_TMK_FRAME_LEN: usize = 265;
 
 /// The shortest PDU in which a long command can make progress, and its result can be fetched.
 const MIN_PDU_LEN: u8 = 16;
@@ -167,8 +170,16 @@ impl<S: Storage, const N: usize> Device for Relay<S, N> {
     const BUFFER: Self::Buffer = [0; MAX_FRAME_LEN];
 
     fn request_len(&self, bytes: &[u8], is_quiet: bool) -> Extent {
-        match bytes.first() {
-            Some(&address) if !self.is_ours(address) => Extent::NotAFrame,
+        use modbus::function::{WRITE_REGISTER, WRITE_REGISTERS};
+
+        match *bytes {
+            [address, ..] if !self.is_ours(address) => Extent::NotAFrame,
+            // Any other broadcast is ignored, so a stray zero need not hold up what follows it.
+            [BROADCAST, code, ..]
+                if !matches!(code, WRITE_REGISTER | WRITE_REGISTERS | FUNCTION) =>
+            {
+                Extent::NotAFrame
+            }
             _ => frame::request_len(bytes, is_quiet),
         }
     }
@@ -187,6 +198,18 @@ impl<S: Storage, const N: usize> Device for Relay<S, N> {
             self.carry_out(&frame, now, data)
         })?;
         Ok(if address == BROADCAST { &[] } else { reply })
+    }
+
+    fn bus(&self) -> Bus {
+        Bus::Crc16
+    }
+
+    fn frame_lens(&self, bytes: &[u8], each: &mut dyn FnMut(Extent)) {
+        modbus::frame_lens(bytes, each);
+        // A TMK-N100's pages, from one of its five archives. Only its own tables give their length.
+        if let [1..=0xFE, FUNCTION, 0..=4, ..] = bytes {
+            each(Extent::Len(MAX_TMK_FRAME_LEN));
+        }
     }
 
     /// No message of the protocol has a password.

@@ -148,6 +148,11 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Inbox<B> {
         self.start = taken.start + 1;
     }
 
+    /// Goes back to the start of a frame that was taken too early.
+    pub fn rewind(&mut self, taken: Range<usize>) {
+        self.start = taken.start;
+    }
+
     fn discard(&mut self, count: usize) {
         // By cells, since `copy_within` links `memmove` and its own panics.
         let cells = core::cell::Cell::from_mut(self.buffer.as_mut()).as_slice_of_cells();

@@ -13,6 +13,7 @@
 #[cfg(feature = "async")]
 mod asynch;
 mod blocking;
+mod bus;
 mod client;
 mod clock;
 mod config;

@@ -182,3 +182,50 @@ pub fn request_len(
         }),
     }
 }
+
+/// Tells `each` of every length that a frame which `bytes` begin may have on a shared bus: the
+/// readings for [`Device::frame_lens`](crate::link::Device::frame_lens).
+///
+/// It knows the common standard functions, TMK-N100's request and Altey's frames of function 0x41,
+/// and those frames of DSBP that could pass for something else.
+pub fn frame_lens(bytes: &[u8], each: &mut dyn FnMut(Extent)) {
+    const FIXED: Extent = Extent::Len(OVERHEAD + 4);
+    let counted = |at: usize| Extent::counted(bytes, at, at + 3);
+    let (address, function) = match *bytes {
+        // Far more often a stray byte than an address.
+        [0xFF, ..] => return,
+        [address, function, ..] => (address, function),
+        _ => return each(Extent::NeedMore),
+    };
+    let (request, reply) = match function {
+        0x01..=0x04 => (FIXED, counted(2)),
+        0x05 | 0x06 => (FIXED, FIXED),
+        0x0F | 0x10 => (counted(6), FIXED),
+        0x11 => (Extent::Len(OVERHEAD), counted(2)),
+        0x17 => (counted(10), counted(2)),
+        // Altey's in either direction, and TMK-N100's request, which is no broadcast either.
+        0x41 => (counted(4), Extent::Len(OVERHEAD + 5)),
+        function::EXCEPTION.. => (Extent::NotAFrame, Extent::Len(OVERHEAD + 1)),
+        _ => (Extent::NotAFrame, Extent::NotAFrame),
+    };
+    each(request);
+    // Nobody answers a broadcast.
+    if address != 0 {
+        each(reply);
+    }
+    // DSBP has four bytes of address, a function and a length. Many a Modbus frame looks so too, so
+    // the rest is awaited only after a zero, which would otherwise pass for a stray byte.
+    if let [
+        _,
+        _,
+        _,
+        _,
+        1 | 3..=7 | 10 | 11 | 13 | 16..=20,
+        len @ 10..=255,
+        ..,
+    ] = *bytes
+        && (address == 0 || usize::from(len) <= bytes.len())
+    {
+        each(Extent::Len(len.into()));
+    }
+}

@@ -9,7 +9,9 @@ mod pairing;
 mod registers;
 pub mod tcp;
 
-pub use frame::{Frame, OVERHEAD, answer, build, data_writer, enclose, reply_len, request_len};
+pub use frame::{
+    Frame, OVERHEAD, answer, build, data_writer, enclose, frame_lens, reply_len, request_len,
+};
 pub use message::{Raw, Reply, Request};
 pub use pairing::{any_reply_len, fits, least_reply_len, reply_kind};
 pub use registers::{ReadRegisters, Registers, Table, WriteRegister, WriteRegisters};

@@ -64,7 +64,7 @@ pub use crate::message::Ring;
 #[cfg(feature = "sim")]
 pub(crate) use parameter::is_derived;
 
-use common_wire::link::{Device, Extent, Instant};
+use common_wire::link::{Bus, Device, Extent, Instant};
 use common_wire::{BuildError, ParseError, Writer};
 
 use crate::catalog::ErrorCode;
@@ -202,6 +202,29 @@ impl<S: Storage> Device for Meter<S> {
                 .unwrap_or_default(),
             _ => &[],
         })
+    }
+
+    fn bus(&self) -> Bus {
+        match self.carrier {
+            Carrier::Serial => Bus::Crc16,
+            Carrier::Cbor => Bus::Unchecked,
+            Carrier::OneWire | Carrier::Nfc | Carrier::Lorawan => Bus::Private,
+        }
+    }
+
+    fn frame_lens(&self, bytes: &[u8], each: &mut dyn FnMut(Extent)) {
+        let Some((&address, &[code, ..])) = bytes.split_first_chunk() else {
+            return each(Extent::NeedMore);
+        };
+        let is_decimal = address.iter().all(|pair| pair >> 4 < 10 && pair & 0xF < 10);
+        let is_address = is_decimal || address == Address::BROADCAST.to_bytes();
+        // Where a CRC can find the frames of unknown functions, noise need not pass for one.
+        let is_function = code <= function::WRITE_CHANNELS || self.carrier != Carrier::Serial;
+        if address == discovery::MARKER {
+            each(Extent::Len(discovery::REPLY_LEN));
+        } else if is_address && is_function {
+            each(self.carrier.extent(bytes));
+        }
     }
 
     fn secret_from(&self, frame: &[u8]) -> Option<usize> {

@@ -70,12 +70,12 @@ mod storage;
 pub use modem::{Modem, error_code};
 pub use storage::Storage;
 
-use common_wire::link::{Device, Extent, Instant};
+use common_wire::link::{Bus, Device, Extent, Instant};
 use common_wire::modbus::{self, Exception};
 use common_wire::{Emit, ParseError, Writer};
 
 use crate::frame::{self, Frame, MAX_FRAME_LEN};
-use crate::message::Request;
+use crate::message::{Request, function};
 
 type Outcome<T = ()> = Result<T, Exception>;
 
@@ -171,6 +171,26 @@ impl<S: Storage> Device for Calculator<S> {
 
     fn turnaround_bytes(&self) -> u16 {
         8
+    }
+
+    fn bus(&self) -> Bus {
+        Bus::Crc16
+    }
+
+    fn frame_lens(&self, bytes: &[u8], each: &mut dyn FnMut(Extent)) {
+        // Address 0 is answered only on RS-232, where it can be no other unit's.
+        if bytes.first() == Some(&0) && self.is_ours(0) {
+            return;
+        }
+        modbus::frame_lens(bytes, each);
+        match bytes {
+            [1..=0xFE, function::READ_PAGES, ..] => each(frame::reply_len(bytes, bytes)),
+            [1..=0xFE, function::FIND_PAGE, ..] => {
+                each(frame::request_len(bytes, false));
+                each(frame::reply_len(bytes, bytes));
+            }
+            _ => {}
+        }
     }
 
     fn secret_from(&self, frame: &[u8]) -> Option<usize> {
