@@ -1,4 +1,4 @@
-"""Altey: our downloads against Python's zlib, and our oscillogram against PyPI's comtrade.
+"""Altey: downloads against Python's zlib, an oscillogram against comtrade, registers against pymodbus.
 
 The relay here takes the same assumed field widths as we do, so it does not confirm them.
 """
@@ -14,12 +14,21 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import comtrade  # type: ignore[import-untyped]
-from harness import METERWIRE, STEP_SECONDS, expect, meterwire, run, simulator
+from harness import (
+    METERWIRE,
+    STEP_SECONDS,
+    expect,
+    meterwire,
+    pymodbus_client,
+    pymodbus_server,
+    run,
+    simulator,
+)
 from pymodbus.framer import FramerRTU
 
 ADDRESS = 17
 FUNCTION = 65
-OPEN, READ, CLOSE = 42, 44, 45
+READ_TIME, OPEN, READ, CLOSE = 4, 42, 44, 45
 DONE, BAD_PARAMETERS = b"\x00", b"\x02"
 FILE_ID = b"\x12\x34\x56\x78"
 PATH = b"/OSC/0001.cff\0"
@@ -32,7 +41,7 @@ def sealed(frame: bytes) -> bytes:
 
 
 class Relay:
-    """Serves one compressed file, through subfunctions 42, 44 and 45."""
+    """Serves one compressed file, through subfunctions 42, 44 and 45, and the time for fences."""
 
     def __init__(self, size: int, stream: bytes, code: int) -> None:
         self.size, self.stream, self.code = size, stream, code
@@ -40,6 +49,8 @@ class Relay:
 
     def answer(self, subfunction: int, data: bytes) -> bytes:
         opening = struct.pack(">H", len(PATH)) + PATH + bytes([READ_MODE, self.code])
+        if (subfunction, data) == (READ_TIME, b""):
+            return DONE + struct.pack(">Qh", 1_511_359_218_236, 420)
         if (subfunction, data) == (OPEN, opening):
             return DONE + FILE_ID + struct.pack(">IQ", self.size, 1_483_316_301_626)
         if subfunction == READ and data.startswith(FILE_ID):
@@ -128,7 +139,35 @@ def others_read_our_oscillogram(folder: Path) -> None:
     expect("the start, as listed", f"{start}Z", listed["time"])
 
 
+def our_client_reads_pymodbus() -> None:
+    holding = [0x8000 + 3 * address for address in range(200)]
+    with pymodbus_server(ADDRESS, [0], holding, "--modbus-tcp") as link:
+
+        def read(line: str) -> list[object]:
+            rows = meterwire(f"altey read registers {line} {link}")
+            return [row["value"] for row in rows]
+
+        expect("pymodbus longest read", read("10 --count 125"), holding[10:135])
+        expect("pymodbus signed register", read("1 --signed"), [-32765])
+        meterwire(f"altey control --register 2=0xA081 --yes {link}")
+        expect("pymodbus takes function 06", read("2"), [0xA081])
+
+        beyond = run(METERWIRE, f"altey read registers 0x041C {link}")
+        refusal = (beyond.returncode, "illegal data address" in beyond.stderr)
+        expect("pymodbus exception", refusal, (1, True))
+
+
+def pymodbus_reads_our_gateway() -> None:
+    with pymodbus_client("altey", ADDRESS) as client:
+        reply = client.read_holding_registers(0x041B, count=2, device_id=ADDRESS)
+        expect("gateway holding registers", reply.registers, [0, 500])
+        reply = client.write_register(2, 0xA081, device_id=ADDRESS)
+        expect("gateway function 06", (reply.address, reply.registers), (2, [0xA081]))
+
+
 if __name__ == "__main__":
+    our_client_reads_pymodbus()
+    pymodbus_reads_our_gateway()
     with tempfile.TemporaryDirectory() as name:
         our_client_inflates_zlib(Path(name))
         others_read_our_oscillogram(Path(name))

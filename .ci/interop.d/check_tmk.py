@@ -1,4 +1,4 @@
-"""TMK-N100: mbpoll against our simulator, and our client against a pymodbus server.
+"""TMK-N100: mbpoll and pymodbus against our simulator, and our client against pymodbus.
 
 All three take the high word first, which the specification does not state.
 """
@@ -10,6 +10,7 @@ from harness import (
     Mbpoll,
     expect,
     meterwire,
+    pymodbus_client,
     pymodbus_server,
     run,
     simulator,
@@ -58,9 +59,9 @@ def values(line: str) -> dict[str, tuple[object, str]]:
     return {row["name"]: (row["value"], row["unit"]) for row in meterwire(line)}
 
 
-def our_client_reads_pymodbus() -> None:
-    with pymodbus_server(ADDRESS, table(30001, 330), table(40001, 119)) as place:
-        tmk = f"tmk --tcp {place} --address {ADDRESS} --timeout 5000"
+def our_client_reads_pymodbus(flag: str) -> None:
+    with pymodbus_server(ADDRESS, table(30001, 330), table(40001, 119), flag) as link:
+        tmk = f"tmk {link}"
         settings = " ".join(str(row[0]) for row in ROWS if row[0] > 40000)
         found = values(f"{tmk} current") | values(f"{tmk} get {settings}")
         for number, _, _, name, value, unit in ROWS:
@@ -100,6 +101,28 @@ def mbpoll_reads_our_simulator() -> None:
         expect("mbpoll exception", refusal, (True, True))
 
 
+def pymodbus_reads_our_gateway() -> None:
+    with pymodbus_client("tmk", ADDRESS) as client:
+        # The simulator's temperatures are 2000 + 10 * address.
+        reply = client.read_input_registers(84, count=2, device_id=ADDRESS)
+        expect("gateway input registers", reply.registers, [2840, 2850])
+        reply = client.read_holding_registers(0, count=2, device_id=ADDRESS)
+        expect("gateway serial number", reply.registers, list(divmod(100_234, 65_536)))
+        reply = client.read_input_registers(0, count=125, device_id=ADDRESS)
+        expect("gateway longest read", len(reply.registers), 125)
+
+        client.write_register(698, 54321, device_id=ADDRESS)
+        reply = client.read_holding_registers(698, device_id=ADDRESS)
+        expect("gateway function 06", reply.registers, [54321])
+
+        reply = client.read_input_registers(451, device_id=ADDRESS)
+        expect("gateway passes an exception on", reply.exception_code, 2)
+        reply = client.read_input_registers(84, device_id=ADDRESS + 1)
+        expect("gateway misses another unit", reply.exception_code, 0x0B)
+
+
 if __name__ == "__main__":
-    our_client_reads_pymodbus()
+    our_client_reads_pymodbus("--tcp")
+    our_client_reads_pymodbus("--modbus-tcp")
+    pymodbus_reads_our_gateway()
     mbpoll_reads_our_simulator()

@@ -1,4 +1,4 @@
-"""What every protocol's check needs: our program, mbpoll, a cable and a pymodbus server."""
+"""What every protocol's check needs: our program, mbpoll, a cable and pymodbus."""
 
 import asyncio
 import json
@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from pymodbus import FramerType
+from pymodbus.client import ModbusTcpClient
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
@@ -97,28 +98,51 @@ def cable() -> Iterator[tuple[str, str]]:
 
 
 @contextmanager
+def simulate(line: str) -> Iterator[str]:
+    """Runs `meterwire simulate` with the words of `line`, and gives where it listens."""
+    command = [METERWIRE, "simulate", *line.split()]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            errors = process.stderr
+            if not errors or not select.select([errors], [], [], STEP_SECONDS)[0]:
+                raise SystemExit("FAILED: the simulator did not start")
+            note, _, place = errors.readline().strip().rpartition(" ")
+            expect("the simulator starts", note, "note: listening on")
+            yield place
+        finally:
+            process.kill()
+
+
+@contextmanager
 def simulator(protocol: str, address: int) -> Iterator[str]:
     """Runs our simulator on a cable, and gives the path of the other end."""
-    with cable() as (near, far):
-        line = f"simulate {protocol} --address {address} --serial {far}"
-        command = [METERWIRE, *line.split()]
-        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-            try:
-                errors = process.stderr
-                if not errors or not select.select([errors], [], [], STEP_SECONDS)[0]:
-                    raise SystemExit("FAILED: the simulator did not start")
-                note = errors.readline().strip()
-                expect("the simulator starts", note, f"note: listening on {far}")
-                yield near
-            finally:
-                process.kill()
+    with (
+        cable() as (near, far),
+        simulate(f"{protocol} --address {address} --serial {far}") as place,
+    ):
+        expect("the simulator's port", place, far)
+        yield near
+
+
+@contextmanager
+def pymodbus_client(protocol: str, address: int) -> Iterator[ModbusTcpClient]:
+    """Runs our simulator as a Modbus TCP gateway, and gives pymodbus's client for it."""
+    with simulate(f"{protocol} --address {address} --modbus-tcp 0") as place:
+        host, port = place.split(":")
+        client = ModbusTcpClient(host, port=int(port), timeout=5, retries=0)
+        try:
+            expect("pymodbus connects", client.connect(), True)  # type: ignore[no-untyped-call]
+            yield client
+        finally:
+            client.close()  # type: ignore[no-untyped-call]
 
 
 @contextmanager
 def pymodbus_server(
-    address: int, inputs: list[int], holding: list[int]
+    address: int, inputs: list[int], holding: list[int], flag: str
 ) -> Iterator[str]:
-    """Serves registers from address 0 in RTU frames on loopback, and gives HOST:PORT."""
+    """Serves registers from address 0 on loopback, as `flag` frames them, and gives LINK."""
+    framer = {"--tcp": FramerType.RTU, "--modbus-tcp": FramerType.SOCKET}[flag]
     with socket.create_server(("127.0.0.1", 0)) as probe:
         host, port = probe.getsockname()
 
@@ -130,7 +154,7 @@ def pymodbus_server(
 
     async def start() -> ModbusTcpServer:
         device = SimDevice(address, (bits(), bits(), block(holding), block(inputs)))
-        server = ModbusTcpServer(device, framer=FramerType.RTU, address=(host, port))
+        server = ModbusTcpServer(device, framer=framer, address=(host, port))
         await server.serve_forever(background=True)
         return server
 
@@ -139,7 +163,7 @@ def pymodbus_server(
     thread = threading.Thread(target=loop.run_forever, daemon=True)
     thread.start()
     try:
-        yield f"{host}:{port}"
+        yield f"{flag} {host}:{port} --address {address} --timeout 5000"
     finally:
         loop.call_soon_threadsafe(server.close)
         loop.call_soon_threadsafe(loop.stop)

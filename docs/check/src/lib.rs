@@ -32,4 +32,5 @@ pages! {
     teleofis "docs/teleofis.md"
     testing "docs/testing.md"
     tmk "docs/tmk.md"
+    trace "docs/trace.md"
 }

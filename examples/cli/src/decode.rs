@@ -7,7 +7,12 @@ use anyhow::{Context, Result, ensure};
 use common_wire::modbus::{Frame, Reply, function};
 
 use crate::input::{self, hex};
-use crate::output::{Field, Output, field};
+use crate::output::{Field, Node, Output, field};
+use crate::trace::{self, Decoder, Explained, Reader};
+use crate::usage;
+
+/// What decoding has to tell people, beside its result.
+pub type Notes = Vec<String>;
 
 /// Where the bytes to decode come from.
 #[derive(clap::Args)]
@@ -15,7 +20,7 @@ pub struct Source {
     /// The bytes in hex. Without this or --file, standard input is read
     hex: Option<String>,
 
-    /// Read the hex from a text file
+    /// Read the hex, or a trace that --trace wrote, from a text file
     #[arg(long, value_name = "F", conflicts_with = "hex")]
     file: Option<PathBuf>,
 
@@ -27,16 +32,55 @@ pub struct Source {
 impl Source {
     /// The bytes to decode: at least one.
     pub fn bytes(&self, output: &Output) -> Result<Vec<u8>> {
-        let bytes = match (self.hex.as_deref(), &self.file) {
-            (_, Some(path)) => hex::parse(&input::read_text(Some(path))?)
-                .with_context(|| path.display().to_string())?,
+        let text = self.text(output)?;
+        ensure!(
+            !trace::is_trace(&text),
+            "this is a trace: `meterwire decode` reads it as dsbp, tmk or altey, as its first line says"
+        );
+        self.parse_hex(&text)
+    }
+
+    /// Prints a trace with `decoder`, or one frame with `explain`, which gets the frame, its
+    /// request if one is given, and a place for notes.
+    pub fn decode(
+        &self,
+        decoder: impl Decoder,
+        explain: impl FnOnce(&[u8], Option<&[u8]>, &mut Notes) -> Result<Vec<Field>>,
+        output: &mut Output,
+    ) -> Result<()> {
+        let request = self.request()?;
+        let text = self.text(output)?;
+        if trace::is_trace(&text) {
+            if request.is_some() {
+                return Err(usage::error(
+                    "a trace holds its requests: leave out --request",
+                ));
+            }
+            return print_trace(&text, decoder, output);
+        }
+        let mut notes = Notes::new();
+        let fields = explain(&self.parse_hex(&text)?, request.as_deref(), &mut notes);
+        notes.iter().for_each(|note| output.note(note));
+        output.node(&Node::Struct("", fields?))
+    }
+
+    fn text(&self, output: &Output) -> Result<String> {
+        match (self.hex.as_deref(), &self.file) {
+            (_, Some(path)) => input::read_text(Some(path)),
             (None | Some("-"), None) => {
                 if io::stdin().is_terminal() {
                     output.note("paste the hex, then press Ctrl-D (Ctrl-Z and Enter on Windows)");
                 }
-                hex::parse(&input::read_text(None)?)?
+                input::read_text(None)
             }
-            (Some(text), None) => hex::parse(text)?,
+            (Some(text), None) => Ok(text.into()),
+        }
+    }
+
+    fn parse_hex(&self, text: &str) -> Result<Vec<u8>> {
+        let bytes = match &self.file {
+            Some(path) => hex::parse(text).with_context(|| path.display().to_string())?,
+            None => hex::parse(text)?,
         };
         ensure!(!bytes.is_empty(), "the input is empty");
         Ok(bytes)
@@ -50,6 +94,30 @@ impl Source {
             .transpose()
             .context("--request")
     }
+}
+
+fn print_trace(text: &str, decoder: impl Decoder, output: &mut Output) -> Result<()> {
+    let mut reader = Reader::new(decoder);
+    let mut has_events = false;
+    for (line, number) in text.lines().zip(1..) {
+        match reader.line(number, line)? {
+            Explained::Nothing => {}
+            Explained::Preamble => {
+                output.note(format_args!(
+                    "line {number} is above the trace, and is skipped"
+                ));
+            }
+            Explained::Event(node) => {
+                has_events = true;
+                output.node(&node)?;
+            }
+            Explained::Damaged(error) => output.error(&error),
+        }
+    }
+    if !has_events {
+        output.note("the trace has no events");
+    }
+    Ok(())
 }
 
 /// Fails unless a reply repeats a number of its request.

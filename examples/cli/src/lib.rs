@@ -10,6 +10,7 @@ mod link;
 pub mod output;
 mod teleofis;
 mod tmk;
+mod trace;
 mod usage;
 
 use std::process::ExitCode;
@@ -39,7 +40,7 @@ struct Arguments {
 enum Command {
     /// Decode the specifications' examples, and read simulated devices
     Demo,
-    /// Explain frames that are given in hex
+    /// Explain frames that are given in hex, or a trace
     #[command(
         subcommand,
         subcommand_value_name = "PROTOCOL",
@@ -55,7 +56,7 @@ enum Command {
     Tmk(tmk::Arguments),
     /// Talk to an Altey protection relay
     Altey(altey::Arguments),
-    /// Answer as a device does, on TCP or a serial port
+    /// Answer as a device does, on a network or a serial port
     #[command(
         subcommand,
         subcommand_value_name = "PROTOCOL",
@@ -126,13 +127,13 @@ fn dispatch(arguments: Arguments, output: &mut Output) -> Result<()> {
         Command::Teleofis(command) => teleofis::run(&command, output),
         Command::Simulate(Simulator::Teleofis(fleet)) => teleofis::simulate::run(&fleet, output),
         Command::Dsbp(arguments) => dsbp::run(&arguments, output),
-        Command::Simulate(Simulator::Dsbp(arguments)) => dsbp::simulate::run(&arguments, output),
+        Command::Simulate(Simulator::Dsbp(arguments)) => dsbp::simulate::run(&arguments),
         Command::Decode(Protocol::Tmk(arguments)) => tmk::decode::run(&arguments, output),
         Command::Tmk(arguments) => tmk::run(&arguments, output),
-        Command::Simulate(Simulator::Tmk(arguments)) => tmk::simulate::run(&arguments, output),
+        Command::Simulate(Simulator::Tmk(arguments)) => tmk::simulate::run(&arguments),
         Command::Decode(Protocol::Altey(arguments)) => altey::decode::run(&arguments, output),
         Command::Altey(arguments) => altey::run(&arguments, output),
-        Command::Simulate(Simulator::Altey(arguments)) => altey::simulate::run(&arguments, output),
+        Command::Simulate(Simulator::Altey(arguments)) => altey::simulate::run(&arguments),
         Command::Decode(Protocol::Teleofis(arguments)) => teleofis::decode::run(&arguments, output),
     }
 }

@@ -7,7 +7,7 @@ use std::net::TcpListener;
 
 use meterwire_cli::input::hex;
 use serde_json::{Value, json};
-use support::{Run, Simulator, fake, run, sealed};
+use support::{Fence, Run, Simulator, fenced_fake, run, sealed};
 
 const TIME: (&str, &str) = ("41 04 01 00", "41 04 01 0b 00 0000015fe407823c 01a4");
 
@@ -40,7 +40,18 @@ fn frame(pdu: &str, numbered: Option<&[u8]>) -> Vec<u8> {
     sealed(bytes)
 }
 
-/// Runs a command against a relay that must get exactly these requests. An empty reply is silence.
+/// The link's own reads of the clock: the first two, and any but at the steps `own_reads`.
+fn fences(own_reads: Vec<usize>) -> impl FnMut(usize, [u8; 4]) -> Option<Fence> {
+    let mut count = 0;
+    move |step, head| {
+        count += 1;
+        let is_fence = head[1..3] == [0x41, 4] && (count <= 2 || !own_reads.contains(&step));
+        is_fence.then_some((7, |request| frame(TIME.1, Some(request))))
+    }
+}
+
+/// Runs a command against a relay that must get exactly these requests, besides fences. An empty
+/// reply is silence.
 #[track_caller]
 fn against(script: &[(&'static str, &'static str)], line: &str) -> Run {
     let lens: Vec<_> = script
@@ -48,7 +59,8 @@ fn against(script: &[(&'static str, &'static str)], line: &str) -> Run {
         .map(|(request, _)| frame(request, None).len())
         .collect();
     let (total, script): (usize, _) = (lens.iter().sum(), script.to_vec());
-    let (place, relay) = fake(lens, move |step, request| {
+    let own_reads = (0..script.len()).filter(|&step| script[step] == TIME);
+    let (place, relay) = fenced_fake(lens, fences(own_reads.collect()), move |step, request| {
         assert_eq!(request, frame(script[step].0, Some(request)));
         match script[step].1 {
             "" => Vec::new(),
@@ -262,8 +274,9 @@ fn a_message_stays_text_and_an_overwritten_record_is_reported() {
 
 #[test]
 fn info_shows_what_is_not_refused() {
-    let (place, _relay) = fake(
+    let (place, _relay) = fenced_fake(
         [vec![27], vec![8; 9]].concat(),
+        fences(Vec::new()),
         |step, request| match step {
             0 => frame("41 fe 01 08 00 02 0004 31323300", Some(request)),
             1..8 => frame("41 17 01 01 11", Some(request)),

@@ -4,7 +4,7 @@ mod support;
 
 use meterwire_cli::input::hex;
 use serde_json::{Value, json};
-use support::{Run, Simulator, fake, run, sealed};
+use support::{Fence, Run, Simulator, fenced_fake, run, sealed};
 
 /// The ring pointers, 30316 to 30330: the hourly archive holds pages 5 and 6.
 const RINGS: (&str, &str) = (
@@ -36,13 +36,26 @@ fn hourly_page(hour: u8, scheme: u8) -> String {
     common + &frame(&system)
 }
 
-/// Runs `command` against a calculator that expects these requests and gives these replies.
+/// The link's own reads: of the identity, and of the first registers of a table.
+fn fence(_: usize, head: [u8; 4]) -> Option<Fence> {
+    match head {
+        [1, 0x11, ..] => Some((4, |_| bytes("01 11 0a 544d4b313030 0015 0200"))),
+        [1, 3 | 4, 0, 0] => Some((8, |request| {
+            let len = 2 * request[5];
+            sealed([vec![1, request[1], len], vec![0; len.into()]].concat())
+        })),
+        _ => None,
+    }
+}
+
+/// Runs `command` against a calculator that expects these requests, besides fences, and gives
+/// these replies.
 fn exchange(command: &str, steps: &[(&str, &str)]) -> Run {
     let requests: Vec<_> = steps.iter().map(|step| bytes(step.0)).collect();
     let reply = |text: &str| if text.is_empty() { vec![] } else { bytes(text) };
     let replies: Vec<_> = steps.iter().map(|step| reply(step.1)).collect();
     let lens = requests.iter().map(Vec::len).collect();
-    let (place, calculator) = fake(lens, move |step, _| replies[step].clone());
+    let (place, calculator) = fenced_fake(lens, fence, move |step, _| replies[step].clone());
     let result = run(&format!(
         "tmk {command} --tcp {place} --address 1 --retries 0"
     ));

@@ -9,8 +9,9 @@ use altey_modbus::{Bytes, Frame, Layout};
 use anyhow::{Context, Result};
 
 use super::Widths;
-use crate::decode::{Source, exception, same};
-use crate::output::{Field, Node, Output, field, group};
+use crate::decode::{Notes, Source, exception, same};
+use crate::output::{Field, Output, field, group};
+use crate::trace;
 
 /// The body of a record of a setting change, before journal version 3 added the program.
 const OLD_SETTING_CHANGE_LEN: usize = 12;
@@ -25,21 +26,41 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, widths }: &Arguments, output: &mut Output) -> Result<()> {
-    let (request, bytes) = (source.request()?, source.bytes(output)?);
-    let frame = Frame::parse(&bytes)?;
-    let decoder = Decoder {
-        layout: widths.layout,
-        output,
+    let layout = widths.layout;
+    let explain = |bytes: &[u8], request: Option<&[u8]>, notes: &mut Notes| {
+        Decoder { layout, notes }.explain(bytes, request)
     };
-    let mut fields = vec![field("address", &frame.address)?];
-    fields.extend(header(&frame)?);
-    match request {
-        Some(request) => {
-            fields.extend(decoder.pair(&Frame::parse(&request).context("--request")?, &frame)?)
-        }
-        None => fields.extend(decoder.alone(&frame)?),
+    source.decode(Traced(layout), explain, output)
+}
+
+/// The frames of a trace.
+struct Traced(Layout);
+
+impl trace::Decoder for Traced {
+    fn protocol(&self) -> &'static str {
+        "altey"
     }
-    output.node(&Node::Struct("", fields))
+
+    fn request(&self, bytes: &[u8]) -> Result<Vec<Field>> {
+        Request::parse(&Frame::parse(bytes)?, self.0)?;
+        let decoder = Decoder {
+            layout: self.0,
+            notes: &mut Notes::new(),
+        };
+        decoder.explain(bytes, None)
+    }
+
+    fn reply(&self, request: &[u8], bytes: &[u8]) -> Result<Vec<Field>> {
+        let decoder = Decoder {
+            layout: self.0,
+            notes: &mut Notes::new(),
+        };
+        decoder.explain(bytes, Some(request))
+    }
+
+    fn has_id(&self, request: &[u8]) -> bool {
+        Frame::parse(request).is_ok_and(|frame| frame.function == FUNCTION)
+    }
 }
 
 fn message<'a>(frame: &Frame<'a>) -> Result<Option<Message<'a>>> {
@@ -71,11 +92,26 @@ fn inner(pdu: Bytes<'_>) -> Result<Frame<'_>> {
 
 struct Decoder<'a> {
     layout: Layout,
-    output: &'a Output,
+    notes: &'a mut Notes,
 }
 
 impl Decoder<'_> {
-    fn pair(&self, asked: &Frame<'_>, frame: &Frame<'_>) -> Result<Vec<Field>> {
+    fn explain(mut self, bytes: &[u8], request: Option<&[u8]>) -> Result<Vec<Field>> {
+        let frame = Frame::parse(bytes)?;
+        let mut fields = vec![field("address", &frame.address)?];
+        fields.extend(header(&frame)?);
+        fields.extend(match request {
+            Some(request) => self.pair(&Frame::parse(request).context("--request")?, &frame)?,
+            None => self.alone(&frame)?,
+        });
+        Ok(fields)
+    }
+
+    fn note(&mut self, note: impl Into<String>) {
+        self.notes.push(note.into());
+    }
+
+    fn pair(&mut self, asked: &Frame<'_>, frame: &Frame<'_>) -> Result<Vec<Field>> {
         let request = Request::parse(asked, self.layout).context("--request")?;
         same("address", asked.address.into(), frame.address.into())?;
         if let (Some(asked), Some(found)) = (message(asked)?, message(frame)?) {
@@ -87,17 +123,17 @@ impl Decoder<'_> {
     }
 
     /// A request if it can be one, and otherwise a reply.
-    fn alone(&self, frame: &Frame<'_>) -> Result<Vec<Field>> {
+    fn alone(&mut self, frame: &Frame<'_>) -> Result<Vec<Field>> {
         match Request::parse(frame, self.layout) {
             _ if frame.exception()?.is_some() => self.lone_reply(frame),
             Ok(request) => {
                 if message(frame)?.is_some_and(|message| message.data.len() == 1) {
-                    self.output.note("this may also be a reply with a status alone; if so, give its request with --request HEX");
+                    self.note("this may also be a reply with a status alone; if so, give its request with --request HEX");
                 }
                 self.request(&request)
             }
             Err(error) => {
-                self.output.note(format_args!(
+                self.note(format!(
                     "this is no valid request ({error}), so it is taken as a reply"
                 ));
                 self.lone_reply(frame)
@@ -106,7 +142,7 @@ impl Decoder<'_> {
     }
 
     /// Whatever can be told of a reply without its request.
-    fn lone_reply(&self, frame: &Frame<'_>) -> Result<Vec<Field>> {
+    fn lone_reply(&mut self, frame: &Frame<'_>) -> Result<Vec<Field>> {
         if let Some(reply) = exception(frame)? {
             return Ok(vec![reply]);
         }
@@ -130,8 +166,7 @@ impl Decoder<'_> {
             }
             fields.push(field("status", &status)?);
         }
-        self.output
-            .note("to decode this reply's data, give its request with --request HEX");
+        self.note("to decode this reply's data, give its request with --request HEX");
         fields.push(field("data", &Bytes::new(data))?);
         Ok(fields)
     }
@@ -161,7 +196,7 @@ impl Decoder<'_> {
         Ok(fields)
     }
 
-    fn reply(&self, request: &Request<'_>, reply: &Reply<'_>) -> Result<Vec<Field>> {
+    fn reply(&mut self, request: &Request<'_>, reply: &Reply<'_>) -> Result<Vec<Field>> {
         match (request, reply) {
             (Request::ReadJournal(read), Reply::Records(records)) => {
                 return Ok(vec![group("reply", vec![self.records(read, records)?])]);
@@ -180,20 +215,20 @@ impl Decoder<'_> {
         Ok(vec![field("reply", reply)?])
     }
 
-    fn note_long(&self, status: Status) {
+    fn note_long(&mut self, status: Status) {
         if status.is_long {
-            self.output.note(
+            self.note(
                 "a long reply: its data waits in the relay's buffer, for subfunctions 240 to 242",
             );
         }
     }
 
-    fn records(&self, read: &ReadJournal, records: &Records<'_>) -> Result<Field> {
+    fn records(&mut self, read: &ReadJournal, records: &Records<'_>) -> Result<Field> {
         if matches!(
             (read.kind, read.is_brief),
             (JournalKind::Events, _) | (JournalKind::AlarmResets, false)
         ) {
-            self.output.note(
+            self.note(
                 "these records mean nothing without the relay's descriptor, so they show in hex",
             );
             return field("records", records);

@@ -19,7 +19,7 @@ use altey_modbus::{Client, Layout};
 use anyhow::Result;
 
 use crate::input::value;
-use crate::link::{self, Link};
+use crate::link::{self, Link, Protocol};
 use crate::output::{Node, Output};
 
 /// Holds the largest event descriptor, whose six lists have up to 65,535 slots each.
@@ -33,17 +33,16 @@ pub struct Arguments {
     command: Command,
 
     #[command(flatten)]
-    target: Target,
-}
-
-/// Which relay, and how it speaks.
-#[derive(clap::Args)]
-struct Target {
-    #[command(flatten)]
     widths: Widths,
 
     #[command(flatten)]
     link: link::Arguments,
+}
+
+/// Which relay, and how it speaks.
+struct Target<'a> {
+    layout: Layout,
+    link: &'a link::Opener<'a>,
 }
 
 #[derive(clap::Args)]
@@ -77,7 +76,14 @@ enum Command {
     Control(control::Arguments),
 }
 
-pub fn run(Arguments { command, target }: &Arguments, output: &mut Output) -> Result<()> {
+pub fn run(arguments: &Arguments, output: &mut Output) -> Result<()> {
+    let layout = arguments.widths.layout;
+    arguments.link.run(Protocol::Altey, output, |link, output| {
+        dispatch(&arguments.command, &Target { layout, link }, output)
+    })
+}
+
+fn dispatch(command: &Command, target: &Target, output: &mut Output) -> Result<()> {
     match command {
         Command::Info => info::run(&mut target.connect()?, output),
         Command::Time { action } => clock::run(action.as_ref(), target, output),
@@ -89,11 +95,11 @@ pub fn run(Arguments { command, target }: &Arguments, output: &mut Output) -> Re
     }
 }
 
-impl Target {
+impl Target<'_> {
     fn connect(&self) -> Result<Relay> {
         let Address(address) = self.link.address()?;
         let mut relay = Client::new(self.link.open()?, address, vec![0; BUFFER_LEN]);
-        relay.protocol().layout = self.widths.layout;
+        relay.protocol().layout = self.layout;
         Ok(relay)
     }
 }

@@ -5,7 +5,6 @@ use anyhow::Result;
 
 use super::{Address, Widths};
 use crate::link;
-use crate::output::Output;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,8 +25,7 @@ pub fn run(
         widths,
         place,
     }: &Arguments,
-    output: &Output,
 ) -> Result<()> {
     let relay = sim::relay(address.0).with_layout(widths.layout);
-    place.serve(relay, output)
+    place.serve(link::Protocol::Altey, relay)
 }

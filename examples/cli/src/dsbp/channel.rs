@@ -41,7 +41,7 @@ pub struct Write {
 }
 
 impl Read {
-    pub fn run(&self, link: &link::Arguments, output: &mut Output) -> Result<()> {
+    pub fn run(&self, link: &link::Opener, output: &mut Output) -> Result<()> {
         if !self.by_mask {
             return print(&mut connect(link)?, &self.channels, output);
         }
@@ -80,7 +80,7 @@ fn row(table: &mut Table<'_>, reading: Reading<'_>) -> Result<()> {
 }
 
 impl Write {
-    pub fn run(&self, link: &link::Arguments, output: &mut Output) -> Result<()> {
+    pub fn run(&self, link: &link::Opener, output: &mut Output) -> Result<()> {
         let changes = self.changes().map_err(usage::from)?;
         let write = |meter: &mut Meter, change: &Change| self.write(meter, change);
         let number = Column::new("number");

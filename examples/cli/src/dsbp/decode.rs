@@ -6,8 +6,9 @@ use decast_dsbp::frame::discovery;
 use decast_dsbp::message::{Reply, Request, function};
 use decast_dsbp::{Bytes, Carrier, Frame};
 
-use crate::decode::Source;
-use crate::output::{Field, Node, Output, field};
+use crate::decode::{Notes, Source};
+use crate::output::{Field, Output, field};
+use crate::trace::Decoder;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -39,21 +40,56 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<()> {
         CarrierName::Lorawan => Carrier::Lorawan,
         CarrierName::Cbor => Carrier::Cbor,
     };
-    let request = arguments.source.request()?;
-    let bytes = arguments.source.bytes(output)?;
-    let is_discovery =
-        |bytes: &[u8]| carrier == Carrier::Serial && bytes.starts_with(&discovery::MARKER);
-    let fields = match request {
-        None if bytes == discovery::REQUEST => vec![field("request", &"discover")?],
-        None if is_discovery(&bytes) => discovered(&bytes)?,
-        None => alone(&Frame::parse(carrier, &bytes)?, output)?,
-        Some(request) if request == discovery::REQUEST => discovered(&bytes)?,
-        Some(request) => {
-            let request = Frame::parse(carrier, &request).context("--request")?;
-            exchange(&request, &Frame::parse(carrier, &bytes)?)?
-        }
+    let explain = |bytes: &[u8], request: Option<&[u8]>, notes: &mut Notes| {
+        explain(carrier, bytes, request, notes)
     };
-    output.node(&Node::Struct("", fields))
+    arguments.source.decode(Traced, explain, output)
+}
+
+fn explain(
+    carrier: Carrier,
+    bytes: &[u8],
+    request: Option<&[u8]>,
+    notes: &mut Notes,
+) -> Result<Vec<Field>> {
+    let is_discovery = carrier == Carrier::Serial && bytes.starts_with(&discovery::MARKER);
+    match request {
+        None if bytes == discovery::REQUEST => Ok(vec![field("request", &"discover")?]),
+        None if is_discovery => discovered(bytes),
+        None => alone(&Frame::parse(carrier, bytes)?, notes),
+        Some(request) if request == discovery::REQUEST => discovered(bytes),
+        Some(request) => {
+            let request = Frame::parse(carrier, request).context("--request")?;
+            exchange(&request, &Frame::parse(carrier, bytes)?)
+        }
+    }
+}
+
+/// The frames of a trace.
+struct Traced;
+
+impl Decoder for Traced {
+    fn protocol(&self) -> &'static str {
+        "dsbp"
+    }
+
+    fn request(&self, bytes: &[u8]) -> Result<Vec<Field>> {
+        if bytes == discovery::REQUEST {
+            return Ok(vec![field("request", &"discover")?]);
+        }
+        let frame = Frame::parse(Carrier::Serial, bytes)?;
+        let mut fields = header(&frame)?;
+        fields.push(field("request", &Request::parse(&frame)?)?);
+        Ok(fields)
+    }
+
+    fn reply(&self, request: &[u8], bytes: &[u8]) -> Result<Vec<Field>> {
+        explain(Carrier::Serial, bytes, Some(request), &mut Notes::new())
+    }
+
+    fn has_id(&self, request: &[u8]) -> bool {
+        request != discovery::REQUEST
+    }
 }
 
 fn discovered(bytes: &[u8]) -> Result<Vec<Field>> {
@@ -71,13 +107,13 @@ fn header(frame: &Frame<'_>) -> Result<Vec<Field>> {
 }
 
 /// A request or an error reply; failing that, whatever can be told without the request.
-fn alone(frame: &Frame<'_>, output: &Output) -> Result<Vec<Field>> {
+fn alone(frame: &Frame<'_>, notes: &mut Notes) -> Result<Vec<Field>> {
     let mut fields = header(frame)?;
     fields.push(match (Reply::refusal(frame)?, Request::parse(frame)) {
         (Some(code), _) => field("reply", &Reply::Error(code))?,
         (None, Ok(request)) if !may_be_secret_reply(frame) => {
             if is_ambiguous(frame) {
-                output.note("taken as a request; if it is a reply, give its --request HEX");
+                notes.push("taken as a request; if it is a reply, give its --request HEX".into());
             }
             field("request", &request)?
         }
@@ -86,7 +122,7 @@ fn alone(frame: &Frame<'_>, output: &Output) -> Result<Vec<Field>> {
                 |error| format!("this is no valid request ({error})"),
                 |_| "this may be a reply that holds a key".into(),
             );
-            output.note(format_args!(
+            notes.push(format!(
                 "{reason}; to decode a reply, give its request with --request HEX"
             ));
             if may_be_secret_reply(frame) || may_be_secret_write(frame) {

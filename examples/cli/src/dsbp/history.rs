@@ -60,7 +60,7 @@ pub struct Archive {
 }
 
 impl Archive {
-    pub fn run(&self, link: &link::Arguments, output: &mut Output) -> Result<()> {
+    pub fn run(&self, link: &link::Opener, output: &mut Output) -> Result<()> {
         let kind = match self.period {
             Period::Hourly => ArchiveKind::Hourly,
             Period::Daily => ArchiveKind::Daily,
@@ -180,7 +180,7 @@ pub struct Journal {
 }
 
 impl Journal {
-    pub fn run(&self, link: &link::Arguments, output: &mut Output) -> Result<()> {
+    pub fn run(&self, link: &link::Opener, output: &mut Output) -> Result<()> {
         let mut meter = connect(link)?;
         let mut entries = meter.journal(match self.kind {
             Book::Metrological => JournalKind::Metrological,

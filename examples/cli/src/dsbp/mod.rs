@@ -13,7 +13,7 @@ use anyhow::{Context, Result};
 use decast_dsbp::{Address, Client};
 use serde_json::json;
 
-use crate::link::{self, Link};
+use crate::link::{self, Link, Protocol};
 use crate::output::{Column, Node, Output};
 
 type Meter = Client<Link>;
@@ -55,6 +55,12 @@ enum Command {
 }
 
 pub fn run(Arguments { command, link }: &Arguments, output: &mut Output) -> Result<()> {
+    link.run(Protocol::Dsbp, output, |link, output| {
+        dispatch(command, link, output)
+    })
+}
+
+fn dispatch(command: &Command, link: &link::Opener, output: &mut Output) -> Result<()> {
     match command {
         Command::Discover => {
             let address = Client::new(link.open()?, Address::UNCONFIGURED).discover()?;
@@ -70,7 +76,7 @@ pub fn run(Arguments { command, link }: &Arguments, output: &mut Output) -> Resu
     }
 }
 
-fn connect(link: &link::Arguments) -> Result<Meter> {
+fn connect(link: &link::Opener) -> Result<Meter> {
     let address = link.address()?;
     Ok(Client::new(link.open()?, address))
 }

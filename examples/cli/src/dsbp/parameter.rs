@@ -50,7 +50,7 @@ pub struct Set {
 }
 
 impl Command {
-    pub fn run(&self, link: &link::Arguments, output: &mut Output) -> Result<()> {
+    pub fn run(&self, link: &link::Opener, output: &mut Output) -> Result<()> {
         match self {
             Self::Get(get) => get.run(link, output),
             Self::Set(set) => set.run(link, output),
@@ -59,7 +59,7 @@ impl Command {
 }
 
 impl Get {
-    fn run(&self, link: &link::Arguments, output: &mut Output) -> Result<()> {
+    fn run(&self, link: &link::Opener, output: &mut Output) -> Result<()> {
         let mut numbers = self.numbers.clone();
         let mut infos = numbers.iter().filter_map(|&number| ParamInfo::find(number));
         if let Some(info) = infos.find(|info| !info.access.is_readable()) {
@@ -108,7 +108,7 @@ fn row(table: &mut Table<'_>, setting: Setting<'_>) -> Result<()> {
 }
 
 impl Set {
-    fn run(&self, link: &link::Arguments, output: &mut Output) -> Result<()> {
+    fn run(&self, link: &link::Opener, output: &mut Output) -> Result<()> {
         let changes = self.changes().map_err(usage::from)?;
         let password = self.password.as_deref().map(password).transpose();
         let password = password.map_err(usage::from)?;

@@ -3,7 +3,6 @@
 use anyhow::Result;
 use decast_dsbp::{Address, sim};
 
-use crate::output::Output;
 use crate::{link, usage};
 
 #[derive(clap::Args)]
@@ -16,9 +15,9 @@ pub struct Arguments {
     place: link::simulate::Arguments,
 }
 
-pub fn run(Arguments { address, place }: &Arguments, output: &Output) -> Result<()> {
+pub fn run(Arguments { address, place }: &Arguments) -> Result<()> {
     if *address == Address::BROADCAST {
         return Err(usage::error("no meter has the broadcast address"));
     }
-    place.serve(sim::meter(*address), output)
+    place.serve(link::Protocol::Dsbp, sim::meter(*address))
 }

@@ -88,7 +88,7 @@ impl Output {
 
     /// Tells the user something that is neither a result nor a failure.
     pub fn note(&self, message: impl Display) {
-        report("note", message);
+        note(message);
     }
 
     /// Reports a failure. The command may go on, and its exit code will be 1.
@@ -111,6 +111,11 @@ impl Output {
         self.has_printed = true;
         write(&format!("{gap}{lines}"))
     }
+}
+
+/// Like [`Output::note`], for code that runs while a command holds the output.
+pub(crate) fn note(message: impl Display) {
+    report("note", message);
 }
 
 fn column_of(name: &str, cell: &Node) -> Column {

@@ -4,10 +4,9 @@ use anyhow::{Context, Result, ensure};
 use serde_json::json;
 use tmk_n100::LocalTime;
 
-use super::connect;
 use super::write::Password;
+use super::{Framing, Target};
 use crate::input::value;
-use crate::link;
 use crate::output::Output;
 
 /// The first moment that a calculator's clock can show.
@@ -41,11 +40,15 @@ pub fn time(text: &str) -> Result<LocalTime> {
     Ok(time)
 }
 
-pub fn run(action: Option<&Action>, link: &link::Arguments, output: &mut Output) -> Result<()> {
+pub(super) fn run(
+    action: Option<&Action>,
+    target: &Target<impl Framing>,
+    output: &mut Output,
+) -> Result<()> {
     let Some(Action::Set { time, password }) = action else {
-        return output.value(&json!({ "time": connect(link)?.time()? }));
+        return output.value(&json!({ "time": target.connect()?.time()? }));
     };
-    let mut calculator = password.connect(link)?;
+    let mut calculator = password.connect(target)?;
     let time = time.unwrap_or_else(|| {
         LocalTime::from_seconds(chrono::Local::now().naive_local().and_utc().timestamp())
     });

@@ -2,13 +2,14 @@
 
 use anyhow::{Context, Result, bail};
 use tmk_n100::catalog::RegisterInfo;
-use tmk_n100::gprs::Packet;
+use tmk_n100::gprs::{Packet, Translation};
 use tmk_n100::message::{Reply, Request, WriteRegister};
 use tmk_n100::modbus::{self, Table, function};
 use tmk_n100::{Bytes, Frame};
 
-use crate::decode::{Source, exception, same};
+use crate::decode::{Notes, Source, exception, same};
 use crate::output::{Field, Node, Output, field, group};
+use crate::trace::{Decoder, Framing, Header};
 
 const HIDDEN: &str = "<hidden>";
 
@@ -23,13 +24,61 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, gprs }: &Arguments, output: &mut Output) -> Result<()> {
-    let (request, bytes) = (source.request()?, source.bytes(output)?);
     let explain = if *gprs { packet } else { frame };
-    let fields = explain(&bytes, request.as_deref(), output)?;
-    output.node(&Node::Struct("", fields))
+    source.decode(Traced(Framing::Serial), explain, output)
 }
 
-fn packet(bytes: &[u8], request: Option<&[u8]>, output: &Output) -> Result<Vec<Field>> {
+/// The frames of a trace, whose header gives their framing.
+struct Traced(Framing);
+
+impl Decoder for Traced {
+    fn protocol(&self) -> &'static str {
+        "tmk"
+    }
+
+    fn begin(&mut self, header: &Header) -> Result<()> {
+        self.0 = header.framing;
+        Ok(())
+    }
+
+    fn request(&self, bytes: &[u8]) -> Result<Vec<Field>> {
+        match self.0 {
+            Framing::Serial => {
+                Request::parse(&Frame::parse(bytes)?)?;
+                frame(bytes, None, &mut Notes::new())
+            }
+            Framing::Gprs => packet(bytes, None, &mut Notes::new()),
+        }
+    }
+
+    fn reply(&self, request: &[u8], bytes: &[u8]) -> Result<Vec<Field>> {
+        match self.0 {
+            Framing::Serial => frame(bytes, Some(request), &mut Notes::new()),
+            Framing::Gprs => match Packet::parse(bytes)? {
+                // The calculator's serial side did not answer, and the packet is sound.
+                empty @ Packet::Translation(Translation { frame: [], .. }) => {
+                    Ok(vec![field("packet", &empty)?])
+                }
+                _ => packet(bytes, Some(request), &mut Notes::new()),
+            },
+        }
+    }
+
+    fn has_id(&self, request: &[u8]) -> bool {
+        self.0 == Framing::Gprs && matches!(Packet::parse(request), Ok(Packet::Translation(_)))
+    }
+
+    fn unasked(&self, bytes: &[u8]) -> Option<Vec<Field>> {
+        match (self.0, Packet::parse(bytes)) {
+            (Framing::Gprs, Ok(call @ Packet::ConnectionRequest(_))) => {
+                Some(vec![field("packet", &call).ok()?])
+            }
+            _ => None,
+        }
+    }
+}
+
+fn packet(bytes: &[u8], request: Option<&[u8]>, notes: &mut Notes) -> Result<Vec<Field>> {
     let asked = request
         .map(Packet::parse)
         .transpose()
@@ -48,7 +97,7 @@ fn packet(bytes: &[u8], request: Option<&[u8]>, output: &Output) -> Result<Vec<F
             return Ok(vec![field("packet", &other)?]);
         }
     };
-    let inside = frame(found.frame, inner, output).context("the frame in the packet")?;
+    let inside = frame(found.frame, inner, notes).context("the frame in the packet")?;
     let translation = vec![field("id", &found.id)?, group("frame", inside)];
     Ok(vec![group(
         "packet",
@@ -56,14 +105,14 @@ fn packet(bytes: &[u8], request: Option<&[u8]>, output: &Output) -> Result<Vec<F
     )])
 }
 
-fn frame(bytes: &[u8], request: Option<&[u8]>, output: &Output) -> Result<Vec<Field>> {
+fn frame(bytes: &[u8], request: Option<&[u8]>, notes: &mut Notes) -> Result<Vec<Field>> {
     let frame = Frame::parse(bytes)?;
     let mut fields = vec![
         field("address", &frame.address)?,
         field("function", &frame.function)?,
     ];
     let Some(request) = request else {
-        fields.push(alone(&frame, output)?);
+        fields.push(alone(&frame, notes)?);
         return Ok(fields);
     };
     let asked = Frame::parse(request).context("--request")?;
@@ -74,7 +123,7 @@ fn frame(bytes: &[u8], request: Option<&[u8]>, output: &Output) -> Result<Vec<Fi
 }
 
 /// A request or an exception; failing that, whatever can be told without the request.
-fn alone(frame: &Frame<'_>, output: &Output) -> Result<Field> {
+fn alone(frame: &Frame<'_>, notes: &mut Notes) -> Result<Field> {
     if let Some(reply) = exception(frame)? {
         return Ok(reply);
     }
@@ -82,7 +131,7 @@ fn alone(frame: &Frame<'_>, output: &Output) -> Result<Field> {
         Ok(request) => return explain_request(&request),
         Err(error) => error,
     };
-    output.note(format_args!(
+    notes.push(format!(
         "this is no valid request ({error}); to decode a reply, give its request with --request HEX"
     ));
     match frame.function {

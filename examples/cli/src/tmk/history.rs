@@ -7,9 +7,9 @@ use tmk_n100::catalog::{ArchiveKind, System};
 use tmk_n100::client::{self, Query, Select};
 use tmk_n100::message::{Blocks, Direction};
 
-use super::{clock, connect, names, page};
+use super::{Framing, Target, clock, names, page};
 use crate::output::Output;
-use crate::{link, usage};
+use crate::usage;
 
 /// How many pages of an archive are read when none are selected.
 const DEFAULT_LAST: u32 = 24;
@@ -69,7 +69,7 @@ fn end(text: &str) -> Result<LocalTime> {
 }
 
 impl Archive {
-    pub fn run(&self, link: &link::Arguments, output: &mut Output) -> Result<()> {
+    pub(super) fn run(&self, target: &Target<impl Framing>, output: &mut Output) -> Result<()> {
         let kind = match self.archive {
             Name::Hourly => ArchiveKind::Hourly,
             Name::Daily => ArchiveKind::Daily,
@@ -83,7 +83,7 @@ impl Archive {
         };
         let default = Select::Last(DEFAULT_LAST);
         self.selection
-            .print(kind, default, &self.systems.chosen(), link, output)
+            .print(kind, default, &self.systems.chosen(), target, output)
     }
 }
 
@@ -113,17 +113,17 @@ impl Selection {
         Ok(self.resume.map_or(query, |page| query.resume(page)))
     }
 
-    pub fn print(
+    pub(super) fn print(
         &self,
         kind: ArchiveKind,
         default: Select,
         systems: &[System],
-        link: &link::Arguments,
+        target: &Target<impl Framing>,
         output: &mut Output,
     ) -> Result<()> {
         let blocks = systems.iter().copied().map(Blocks::system).collect();
         let query = self.query(kind, default)?.blocks(blocks);
-        let mut calculator = connect(link)?;
+        let mut calculator = target.connect()?;
         let mut pages = calculator.archive(query);
         output.table(page::columns(kind), |table| {
             loop {

@@ -11,14 +11,24 @@ pub mod simulate;
 mod write;
 
 use anyhow::Result;
-use tmk_n100::Client;
 use tmk_n100::catalog::{ArchiveKind, RegisterInfo, System};
-use tmk_n100::client::Select;
+use tmk_n100::client::{Select, Tmk};
+use tmk_n100::message::Refusal;
+use tmk_n100::{Client, gprs};
 
-use crate::link::{self, Link};
+use crate::link::{self, Link, Protocol};
 use crate::output::Output;
 
-type Calculator = Client<Link>;
+/// The way to a calculator, whose requests `P` frames for a serial line or for GPRS.
+struct Target<'a, P> {
+    link: &'a link::Opener<'a>,
+    framing: fn(u8) -> P,
+}
+
+/// A framing of the calculator's requests.
+trait Framing: tmk_n100::link::Protocol<Refusal = Refusal> {}
+
+impl<P: tmk_n100::link::Protocol<Refusal = Refusal>> Framing for P {}
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -57,29 +67,47 @@ enum Command {
 }
 
 pub fn run(Arguments { command, link }: &Arguments, output: &mut Output) -> Result<()> {
+    let is_gprs = link.is_gprs();
+    link.run(Protocol::Tmk, output, |link, output| {
+        if is_gprs {
+            let framing = gprs::Connection::new;
+            dispatch(command, &Target { link, framing }, output)
+        } else {
+            let framing = Tmk::new;
+            dispatch(command, &Target { link, framing }, output)
+        }
+    })
+}
+
+fn dispatch(command: &Command, target: &Target<impl Framing>, output: &mut Output) -> Result<()> {
     match command {
-        Command::Identify => output.value(&connect(link)?.identify()?),
+        Command::Identify => output.value(&target.connect()?.identify()?),
         Command::Current(systems) => read::print(
-            &mut connect(link)?,
+            &mut target.connect()?,
             &read::current(&systems.chosen()),
             output,
         ),
-        Command::Get { registers } => read::print(&mut connect(link)?, registers, output),
-        Command::Set(set) => set.run(link, output),
-        Command::Time { action } => clock::run(action.as_ref(), link, output),
-        Command::Archive(archive) => archive.run(link, output),
+        Command::Get { registers } => read::print(&mut target.connect()?, registers, output),
+        Command::Set(set) => set.run(target, output),
+        Command::Time { action } => clock::run(action.as_ref(), target, output),
+        Command::Archive(archive) => archive.run(target, output),
         Command::Journal(selection) => selection.print(
             ArchiveKind::Journal,
             Select::All,
             &System::ALL,
-            link,
+            target,
             output,
         ),
         Command::List => names::list(output),
     }
 }
 
-fn connect(link: &link::Arguments) -> Result<Calculator> {
-    let names::Address(address) = link.address()?;
-    Ok(Client::new(link.open()?, address))
+impl<P: Framing> Target<'_, P> {
+    fn connect(&self) -> Result<Client<Link, P>> {
+        let names::Address(address) = self.link.address()?;
+        Ok(Client::with_protocol(
+            self.link.open()?,
+            (self.framing)(address),
+        ))
+    }
 }

@@ -6,6 +6,7 @@ use tmk_n100::catalog::{RegisterInfo, System, view};
 use tmk_n100::link::Transport;
 use tmk_n100::modbus::Table;
 
+use super::Framing;
 use crate::output::{Column, Node, Output, value_columns, value_row};
 
 /// The common values, and those of `systems`.
@@ -18,8 +19,8 @@ pub fn current(systems: &[System]) -> Vec<RegisterInfo> {
     inputs.filter(is_current).collect()
 }
 
-pub fn print<L: Transport<Error: std::error::Error + Send + Sync + 'static>>(
-    calculator: &mut Client<L>,
+pub(super) fn print<L: Transport<Error: std::error::Error + Send + Sync + 'static>>(
+    calculator: &mut Client<L, impl Framing>,
     registers: &[RegisterInfo],
     output: &mut Output,
 ) -> Result<()> {

@@ -5,7 +5,6 @@ use tmk_n100::sim;
 
 use super::names::Address;
 use crate::link;
-use crate::output::Output;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,6 +16,6 @@ pub struct Arguments {
     place: link::simulate::Arguments,
 }
 
-pub fn run(Arguments { address, place }: &Arguments, output: &Output) -> Result<()> {
-    place.serve(sim::calculator(address.0), output)
+pub fn run(Arguments { address, place }: &Arguments) -> Result<()> {
+    place.serve_calculator(sim::calculator(address.0))
 }

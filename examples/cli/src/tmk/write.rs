@@ -3,13 +3,15 @@
 use std::net::Ipv4Addr;
 
 use anyhow::{Context, Error, Result, anyhow, ensure};
+use tmk_n100::Client;
 use tmk_n100::catalog::{Kind, Mode, RegisterInfo, holding};
 use tmk_n100::client::Set;
 
-use super::{Calculator, connect, names};
+use super::{Framing, Target, names};
 use crate::input::value;
+use crate::link::Link;
 use crate::output::{Column, Node, Output};
-use crate::{link, usage};
+use crate::usage;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -34,16 +36,16 @@ pub struct Password {
 
 impl Password {
     /// Opens the line, and enters the password if there is one.
-    pub fn connect(&self, link: &link::Arguments) -> Result<Calculator> {
+    pub(super) fn connect<P: Framing>(&self, target: &Target<P>) -> Result<Client<Link, P>> {
         let Some(password) = &self.password else {
-            return connect(link);
+            return target.connect();
         };
         let entry = RegisterInfo::find(holding::PASSWORD_ENTRY.number());
         let entry = entry.context("the map has no password register")?;
         let bytes = encode(&entry, password)
             .context("--password")
             .map_err(usage::from)?;
-        let mut calculator = connect(link)?;
+        let mut calculator = target.connect()?;
         calculator
             .run(Set::bytes(&entry, &bytes))
             .context("the password")?;
@@ -52,9 +54,9 @@ impl Password {
 }
 
 impl Arguments {
-    pub fn run(&self, link: &link::Arguments, output: &mut Output) -> Result<()> {
+    pub(super) fn run(&self, target: &Target<impl Framing>, output: &mut Output) -> Result<()> {
         let changes = self.changes().map_err(usage::from)?;
-        let mut calculator = self.password.connect(link)?;
+        let mut calculator = self.password.connect(target)?;
         output.table(["number", "name", "result"].map(Column::new), |table| {
             changes.iter().try_for_each(|(info, bytes)| {
                 let written = calculator.run(Set::bytes(info, bytes));

@@ -30,7 +30,7 @@ impl Run {
     }
 }
 
-fn meterwire(line: &str) -> Command {
+pub fn meterwire(line: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_meterwire"));
     command.args(line.split_whitespace()).stdin(Stdio::null());
     command
@@ -58,7 +58,7 @@ pub fn sealed(mut frame: Vec<u8>) -> Vec<u8> {
 pub struct Simulator {
     child: Child,
     _errors: BufReader<ChildStderr>,
-    /// Where it listens.
+    /// Where it listens, or whom it calls.
     pub place: String,
 }
 
@@ -69,7 +69,9 @@ impl Simulator {
         let mut errors = BufReader::new(child.stderr.take().unwrap());
         let mut note = String::new();
         errors.read_line(&mut note).unwrap();
-        let place = note.trim().strip_prefix("note: listening on ");
+        let place = ["note: listening on ", "note: calling "]
+            .iter()
+            .find_map(|start| note.trim().strip_prefix(start));
         Self {
             child,
             _errors: errors,
@@ -87,22 +89,46 @@ impl Drop for Simulator {
 
 /// A device that answers requests of these lengths in turn, and then nothing more. `answer` gets
 /// the request's place and bytes. The thread returns all that it received.
+#[allow(dead_code, reason = "only DSBP has no fences")]
 pub fn fake(
     lens: Vec<usize>,
+    answer: impl Fn(usize, &[u8]) -> Vec<u8> + Send + 'static,
+) -> (String, JoinHandle<Vec<u8>>) {
+    fenced_fake(lens, |_, _| None, answer)
+}
+
+/// The length of a fence, and the reply to it.
+pub type Fence = (usize, fn(&[u8]) -> Vec<u8>);
+
+/// Like [`fake`], and answers fences aside. `fence` knows one by the place of the next request,
+/// and by its own first four bytes.
+pub fn fenced_fake(
+    lens: Vec<usize>,
+    mut fence: impl FnMut(usize, [u8; 4]) -> Option<Fence> + Send + 'static,
     answer: impl Fn(usize, &[u8]) -> Vec<u8> + Send + 'static,
 ) -> (String, JoinHandle<Vec<u8>>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let place = listener.local_addr().unwrap().to_string();
     let thread = thread::spawn(move || {
         let (mut stream, _) = listener.accept().unwrap();
-        let mut received = Vec::new();
-        for (step, len) in lens.into_iter().enumerate() {
+        let (mut received, mut step, mut head) = (Vec::new(), 0, [0; 4]);
+        // Each request is sent with one write, so its first bytes come together.
+        while stream.peek(&mut head).is_ok_and(|count| count > 0) {
+            let fence = fence(step, head);
+            let Some(len) = fence.map(|fence| fence.0).or(lens.get(step).copied()) else {
+                stream.read_to_end(&mut received).unwrap();
+                break;
+            };
             let mut request = vec![0; len];
             stream.read_exact(&mut request).unwrap();
-            stream.write_all(&answer(step, &request)).unwrap();
-            received.extend(request);
+            if let Some((_, reply)) = fence {
+                stream.write_all(&reply(&request)).unwrap();
+            } else {
+                stream.write_all(&answer(step, &request)).unwrap();
+                received.extend(request);
+                step += 1;
+            }
         }
-        stream.read_to_end(&mut received).unwrap();
         received
     });
     (place, thread)
