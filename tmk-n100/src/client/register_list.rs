@@ -94,7 +94,12 @@ impl<'c> RegisterList<'c> {
             count: first.span,
         };
         self.planned = 1;
-        let max_count = self.max_count.max(first.span);
+        // Replies of one length would need a fence between them. A register more or less is cheaper.
+        let was_full = previous.count == self.max_count;
+        let max_count = self
+            .max_count
+            .saturating_sub(was_full.into())
+            .max(first.span);
         for info in others {
             match widened(self.window, info, max_count) {
                 Some(wider) => self.window = wider,
@@ -102,7 +107,6 @@ impl<'c> RegisterList<'c> {
             }
             self.planned += 1;
         }
-        // Replies of one length would need a fence between them. One register more costs less.
         let is_next = previous.table == self.window.table
             && previous.address.checked_add(previous.count) == Some(self.window.address);
         if is_next

@@ -22,6 +22,7 @@ use meterwire_firmware::{keep, measured_program};
 type Wire = Link<Uart, Ticks>;
 
 measured_program!(keep! {
+    fn frame::secret_from;
     fn frame::discovery::parse_reply frame::discovery::emit_reply;
     fn message::Setting::get::<u32, ReadWrite> message::ArchiveRecord::get::<f32>;
     fn Wire::serve::<device::Meter<Unknown>>;

@@ -17,8 +17,10 @@ use tmk_n100::{
 type Wire = Link<Uart, Ticks>;
 
 measured_program!(keep! {
-    fn frame::reply_len frame::request_len client::Set::new::<u32, ReadWrite>;
+    fn frame::reply_len frame::request_len frame::secret_from modbus::tcp::frame_len
+        client::Set::new::<u32, ReadWrite>;
     fn Wire::serve::<device::Calculator<Unknown>>;
+    fn Wire::serve::<modbus::tcp::Gateway<device::Calculator<Unknown>>>;
     impl catalog::Common: time;
     impl catalog::EnergyUnit: symbol rate_symbol;
     impl catalog::HeatSystem: heating_energy mass1 heating_rate mass_flow1 run_time channel_faults
@@ -40,6 +42,7 @@ measured_program!(keep! {
     impl client::Set: bytes time request reply finish;
     impl client::Tmk: new;
     impl Client<Wire, gprs::Connection>: identify;
+    impl Client<modbus::tcp::ModbusTcp<Wire>>: identify;
     impl Client<Wire>: identify common system unlock time set_time;
     impl device::Calculator<Unknown>: new storage lock request_len answer;
     impl device::Modem<Unknown>: new with_idle_ms calculator storage is_connected port call
