@@ -111,7 +111,7 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum PairingName {
-    /// Like fenced, and a short read after each register read notices a second master
+    /// Like fenced, and a short read after each register read looks for a second master
     Confirmed,
     /// A short read first lets older replies pass. It is safe with one master on the line
     Fenced,

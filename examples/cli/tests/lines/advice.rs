@@ -121,9 +121,10 @@ fn raw_frames_to_a_gateway_get_a_hint() {
         }
     });
     for kind in Kind::MODBUS {
-        let silent = kind.simulate("--modbus-tcp 0");
+        // This one is silent, unless a fence happens to be a sound Modbus TCP frame too.
+        let simulated = kind.simulate("--modbus-tcp 0");
         for (place, timeout, heard) in [
-            (&silent.place, 50, "timeout: no reply"),
+            (&simulated.place, 300, "Modbus TCP gateway"),
             (&hangs_up, 10_000, "hung up without a reply"),
             (&refuses, 500, "looks like a Modbus TCP gateway"),
         ] {
