@@ -76,8 +76,9 @@ fn a_relays_register_read_is_confirmed_by_its_clock() {
     converter.deliver(5, &sealed(&hex!("01 03 02 0007")));
     let mut relay = altey_modbus::Client::new(converter.link(Config::network()), 1, []);
     assert_eq!(relay.registers(0x0100, 1).unwrap().get(0), Some(500));
+    // The reply that nobody asked for may be another master's.
     let functions: Vec<_> = converter.requests().iter().map(|frame| frame[1]).collect();
-    assert_eq!(functions, [65, 65, 3, 65]);
+    assert_eq!(functions, [65, 65, 3, 65, 65, 65]);
 }
 
 #[test]
@@ -132,16 +133,16 @@ fn a_trace_says_why_bytes_were_passed_over_and_masks_the_password() {
     let own = lines.iter().position(|(kind, _)| *kind == EventKind::Sent);
     let texts: Vec<_> = lines[own.unwrap()..].iter().map(|(_, text)| text).collect();
     assert_eq!(
-        texts[..6],
+        texts[..5],
         [
             "> sent 01 04 01 32 00 01 91 F9",
             "< echo 01 04 01 32 00 01 91 F9",
             "< noise FF FF",
             "< received 01 04 02 01 32 39 75",
             "< stale 01 04 02 01 32 39 75",
-            "> fence 01 11 C0 2C",
         ]
     );
+    assert!(texts[5].starts_with("> fence 01 03 00 00 00"));
     let stale = EventKind::PassedOver(Reason::Stale);
     assert!(
         lines

@@ -21,11 +21,19 @@ pub(super) fn fence(address: u8, fence: Fence<'_>, nonce: u8, buffer: &mut [u8])
         // An exception has no number, so it would fit. Any answer to another function will do.
         Fence::After {
             reply: &[_, REFUSED, ..],
+        }
+        | Fence::Confirm {
+            request: &[_, FUNCTION, ..],
+            ..
         } => return emit(address, READ_HOLDING, &[0, 0, 0, 1], buffer),
         Fence::After {
             reply: &[_, _, _, last, ..],
+        }
+        | Fence::Confirm {
+            reply: &[_, _, _, last, ..],
+            ..
         } if last == nonce => nonce ^ 1,
-        Fence::After { .. } => nonce,
+        Fence::After { .. } | Fence::Confirm { .. } => nonce,
         _ => nonce | 1,
     };
     emit(address, FUNCTION, &[READ_TIME, number, 0], buffer)

@@ -25,8 +25,10 @@ pub(super) enum Knowledge<'a> {
 pub(super) struct Order {
     /// Whether a fence has come back as an echo.
     pub has_echo: bool,
-    /// Whether another master has been heard.
+    /// Whether two masters have had replies to one request.
     pub is_shared: bool,
+    /// For how many more reads another master is suspected, since a reply that nobody asked for.
+    pub wary_reads: u8,
     last: Last,
     /// It changes when a fence is answered, and only then: a fence that is sent again must be the
     /// same, or its older replies would be a kind that nobody expects.
@@ -66,6 +68,7 @@ impl Order {
     pub const UNKNOWN: Self = Self {
         has_echo: false,
         is_shared: false,
+        wary_reads: 0,
         last: Last::None,
         nonce: 0,
         in_step: [0; 32],
@@ -101,6 +104,11 @@ impl Order {
             (false, Last::FirstFence) => Knowledge::HalfOpen,
             (false, Last::Reply) => Knowledge::Doubt(reply),
         }
+    }
+
+    /// The start of the last reply that was taken.
+    pub fn last_reply(&self) -> &[u8] {
+        &self.last_reply.0
     }
 
     /// Whether `frame` begins as the last reply did.

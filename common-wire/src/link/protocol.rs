@@ -56,6 +56,14 @@ pub enum Fence<'a> {
         /// That reply, or its first [`HEAD_LEN`](Self::HEAD_LEN) bytes.
         reply: &'a [u8],
     },
+    /// Like `After`, while `request` is being confirmed. The reply should show the nonce, so that
+    /// another master's confirmation does not pass for it, and must not fit `request`.
+    Confirm {
+        /// The request.
+        request: &'a [u8],
+        /// The start of the last reply: the request's, or that of an earlier confirmation.
+        reply: &'a [u8],
+    },
 }
 
 impl Fence<'_> {
@@ -73,6 +81,7 @@ impl core::fmt::Debug for Fence<'_> {
             Self::First { .. } => "First",
             Self::Second => "Second",
             Self::After { .. } => "After",
+            Self::Confirm { .. } => "Confirm",
         })
     }
 }

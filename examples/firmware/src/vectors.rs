@@ -53,12 +53,6 @@ pub const DSBP: &[Exchange] = &[
 /// The two readings.
 pub const DSBP_VALUES: &[u32] = &[5f32.to_bits(), 10];
 
-/// The fence that confirms a register read.
-const TMK_IDENTITY: Exchange = (
-    &hex!("01 11 c02c"),
-    &hex!("01 11 0a 544d4b313030 0015 0200 0759"),
-);
-
 /// Laid out from the specification's tables, which have no examples.
 pub const TMK: &[Exchange] = &[
     // The opening fences.
@@ -81,13 +75,21 @@ pub const TMK: &[Exchange] = &[
             "00001b7100000000000000000000000000000000 ef6c"
         ),
     ),
-    TMK_IDENTITY,
+    // Its confirmation.
+    (
+        &hex!("01 03 0000 0006 c5c8"),
+        &hex!("01 03 0c 000000000000000000000000 9370"),
+    ),
     // The rings. The hourly one has size 1440, tail 0, head 7.
     (
         &hex!("01 04 013b 000f c03f"),
         &hex!("01 04 1e 05a0 0000 0007 000000000000000000000000000000000000000000000000 76d8"),
     ),
-    TMK_IDENTITY,
+    // Its confirmation.
+    (
+        &hex!("01 03 0000 0003 05cb"),
+        &hex!("01 03 06 000000000000 2175"),
+    ),
     // Page 5: the common block and four systems.
     (
         &hex!("01 41 00 f8 0500 01 e470"),

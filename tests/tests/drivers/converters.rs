@@ -122,6 +122,28 @@ fn a_second_masters_reply_is_never_taken() {
 }
 
 #[test]
+fn a_second_master_that_confirms_its_reads_too_confirms_none_of_ours() {
+    // It polls all the time, and each of our requests waits behind up to three of its exchanges.
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut is_confirming = false;
+    let converter = Converter::new(|_, request| {
+        let mut replies = Vec::new();
+        for _ in 0..random.u8(..=3) {
+            let theirs = match is_confirming {
+                true => sealed(&[1, 3, 0, 0, 0, random.u8(1..=16)]),
+                false => sealed(&hex!("01 04 0054 0001")),
+            };
+            is_confirming = !is_confirming;
+            replies.extend(after(1, &theirs));
+        }
+        [replies, after(2, request)].concat()
+    });
+    let results = Vec::from_iter((0..2000).map(|_| read(&mut connect(&converter), SYSTEM_4)));
+    let count = |wanted| results.iter().filter(|&&result| result == wanted).count();
+    assert_eq!(count(Ok(306)) + count(Err(Error::SecondMaster)), 2000);
+}
+
+#[test]
 fn a_slow_line_needs_no_setting_unless_replies_are_held_back() {
     for baud in [600, 1200, 2400] {
         for (piece_len, config) in [

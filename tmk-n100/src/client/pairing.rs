@@ -7,14 +7,14 @@ use common_wire::{ParseError, Reader, modbus};
 use crate::frame::Frame;
 use crate::message::{Blocks, Direction, ReadPages, function};
 
-/// An opening fence reads the first registers of a table: so many at most, and one more to avoid
-/// the count of the waiting request. The passwords lie beyond them.
+/// A fence may read the first registers of a table: so many at most, and one more to avoid the
+/// count of a neighbour. The passwords lie beyond them.
 const MAX_FENCE_COUNT: u8 = 16;
 
 /// Frames a fence for the calculator at `address`, and gives its length.
 ///
-/// The identity is the shortest, but every program's is the same. So an opening reads registers,
-/// since their count is all that a request can make its reply repeat.
+/// The identity is the shortest, but every program's is the same. So an opening and a
+/// confirmation read registers, since their count is all that a request can make its reply repeat.
 pub(super) fn fence(address: u8, fence: Fence<'_>, nonce: u8, buffer: &mut [u8]) -> usize {
     let count = 1 + nonce % MAX_FENCE_COUNT;
     let (function, count) = match fence {
@@ -26,6 +26,14 @@ pub(super) fn fence(address: u8, fence: Fence<'_>, nonce: u8, buffer: &mut [u8])
             reply: &[_, answered, ..],
         } if answered & !EXCEPTION == function::IDENTIFY => (READ_INPUT, 1),
         Fence::After { .. } => (function::IDENTIFY, 0),
+        Fence::Confirm { request, reply } => {
+            let function = match request {
+                [_, READ_INPUT, ..] => READ_HOLDING,
+                _ => READ_INPUT,
+            };
+            let is_like_last = reply.get(1..3) == Some(&[function, 2 * count]);
+            (function, count + u8::from(is_like_last))
+        }
         _ => (READ_INPUT, count),
     };
     let registers = [0, 0, 0, count];

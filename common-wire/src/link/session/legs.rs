@@ -26,6 +26,8 @@ pub(super) struct Confirmation {
     spare_replies: u8,
     /// Whether more than that have come.
     is_contested: bool,
+    /// How many fences have been answered since the reply.
+    fences: u8,
     request: [u8; Self::MAX_REQUEST_LEN],
     reply_len: usize,
 }
@@ -34,9 +36,13 @@ impl Confirmation {
     /// No read without an id is longer.
     const MAX_REQUEST_LEN: usize = 10;
 
+    /// Another master's fence may look like ours by chance, but hardly this many in a row.
+    const WARY_FENCES: u8 = 3;
+
     pub const NONE: Self = Self {
         spare_replies: 0,
         is_contested: false,
+        fences: 0,
         request: [0; Self::MAX_REQUEST_LEN],
         reply_len: 0,
     };
@@ -182,10 +188,19 @@ impl<P: Protocol> Session<P> {
         };
         let reply = self.inbox.get(reply);
         self.confirmation.reply_len = copy(reply, self.request.as_mut());
-        let fence = Fence::After { reply };
-        self.fence_len = self
+        self.confirmation.fences = 0;
+        self.confirm(line, now);
+    }
+
+    fn confirm(&mut self, line: &Line, now: Instant) {
+        let fence = Fence::Confirm {
+            request: start(&self.confirmation.request, self.outgoing.len),
+            reply: line.order.last_reply(),
+        };
+        let len = self
             .protocol
-            .fence(fence, line.order.nonce(), &mut self.fence) as u8;
+            .fence(fence, line.order.nonce(), &mut self.fence);
+        self.fence_len = len as u8;
         self.begin_leg(Leg::Confirmation, line, now);
     }
 
@@ -207,7 +222,13 @@ impl<P: Protocol> Session<P> {
     }
 
     fn end_confirmation(&mut self, line: &mut Line, now: Instant) -> Step<P::Refusal> {
+        self.confirmation.fences += 1;
         if !self.confirmation.is_contested {
+            if line.order.wary_reads > 0 && self.confirmation.fences < Confirmation::WARY_FENCES {
+                self.confirm(line, now);
+                return Step::Next;
+            }
+            line.order.wary_reads = line.order.wary_reads.saturating_sub(1);
             let reply = start(self.request.as_ref(), self.confirmation.reply_len);
             return Step::End(Ok(self.inbox.put_back(reply)));
         }

@@ -12,6 +12,9 @@ use crate::link::{
 /// How many replies to other requests may each start the wait anew. Ours is queued behind them.
 const MAX_RESTARTS: u8 = 8;
 
+/// For how many reads a reply that nobody asked for makes the confirmation longer.
+const WARY_READS: u8 = 16;
+
 impl<P: Protocol> Session<P> {
     /// Finds the leg's reply among the bytes at hand, and passes over all before it. Once
     /// `is_final`, no more bytes are awaited.
@@ -34,6 +37,9 @@ impl<P: Protocol> Session<P> {
             };
             // A deferral stays, to be the call's refusal if no reply follows.
             if reason != Reason::Busy {
+                if P::HAS_FENCES && !line.order.is_like_last(self.inbox.get(found)) {
+                    line.order.wary_reads = WARY_READS;
+                }
                 self.inbox.forget_noise();
             }
             if self.tries > 0 && self.wait.stale < MAX_RESTARTS {
