@@ -176,6 +176,39 @@ macro_rules! serialize_as_text {
     )*};
 }
 
+/// Implements `Deserialize` from the string that `FromStr` takes.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! deserialize_from_text {
+    ($type:ty, $expected:literal) => {
+        #[cfg(feature = "serde")]
+        impl<'de> ::serde::Deserialize<'de> for $type {
+            fn deserialize<D: ::serde::Deserializer<'de>>(
+                deserializer: D,
+            ) -> ::core::result::Result<Self, D::Error> {
+                struct Text;
+
+                impl ::serde::de::Visitor<'_> for Text {
+                    type Value = $type;
+
+                    fn expecting(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                        f.write_str($expected)
+                    }
+
+                    fn visit_str<E: ::serde::de::Error>(
+                        self,
+                        text: &str,
+                    ) -> ::core::result::Result<$type, E> {
+                        text.parse().map_err(E::custom)
+                    }
+                }
+
+                deserializer.deserialize_str(Text)
+            }
+        }
+    };
+}
+
 /// Gives each item `Clone`, `Debug` and `PartialEq`, and what the `defmt` and `serde` features add.
 #[doc(hidden)]
 #[macro_export]

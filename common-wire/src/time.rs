@@ -13,7 +13,7 @@ const DAYS_IN_400_YEARS: u32 = 146_097;
 /// A reading of a clock whose zone the protocol does not state.
 ///
 /// The fields are what the device sent, so they need not form a real date: see
-/// [`is_valid`](Self::is_valid).
+/// [`is_valid`](Self::is_valid). One that does not prints as `invalid (…)`, and serialises as none.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct LocalTime {
@@ -85,6 +85,11 @@ impl LocalTime {
             && self.hour < 24
             && self.minute < 60
             && self.second < 60
+    }
+
+    /// This time, if it is a real one.
+    pub const fn valid(self) -> Option<Self> {
+        if self.is_valid() { Some(self) } else { None }
     }
 
     /// How many days the month has; zero if there is no such month.
@@ -164,10 +169,14 @@ impl fmt::Display for LocalTime {
             minute,
             second,
         } = self;
-        write!(
-            f,
-            "{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}"
-        )
+        if self.is_valid() {
+            write!(
+                f,
+                "{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}"
+            )
+        } else {
+            write!(f, "invalid ({year} {month} {day} {hour} {minute} {second})")
+        }
     }
 }
 
@@ -236,4 +245,14 @@ impl fmt::Debug for UtcTime {
     }
 }
 
-crate::serialize_as_text!(LocalTime, UtcTime);
+crate::serialize_as_text!(UtcTime);
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for LocalTime {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.valid() {
+            Some(time) => serializer.collect_str(&time),
+            None => serializer.serialize_none(),
+        }
+    }
+}

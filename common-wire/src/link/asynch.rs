@@ -10,8 +10,8 @@ use super::blocking::{Looks, Next, moved};
 use super::error::is_transient;
 use super::logged;
 use super::{
-    Action, Clock, Device, Error, Instant, Lent, Link, Machine, PortKind, Progress, Protocol,
-    Responder, Session, Stream, Walk,
+    Action, Clock, Cursor, Device, Error, Gap, Instant, Lent, Link, Machine, PortKind, Progress,
+    Protocol, Responder, Resume, Session, Since, Stream, Walk,
 };
 
 /// How much longer a send may take on a port that connects anew in its `write`.
@@ -169,6 +169,29 @@ impl<'c, L, P: Protocol, W: Walk> AsyncStream<'c, L, P, W> {
     /// How far it has come.
     pub fn progress(&self) -> Progress {
         self.0.progress()
+    }
+
+    /// The records that the walk has missed so far. Look once it has ended.
+    pub fn gap(&self) -> Option<Gap> {
+        self.0.gap()
+    }
+
+    /// Reads only the records after `cursor`, oldest first; with `None`, this walk's own selection.
+    /// The new stream has a [`cursor`](Self::cursor) for the next time, and reports a ring that has
+    /// overtaken the old one, a cleared archive and a replaced device as [`Error::Gap`].
+    pub fn since(self, cursor: impl Into<Option<Cursor>>) -> AsyncStream<'c, L, P, W::Since>
+    where
+        W: Resume,
+    {
+        AsyncStream(self.0.since(cursor))
+    }
+
+    /// The place just after the last record that `next` gave, or the last gap that it reported.
+    pub fn cursor(&self) -> Option<Cursor>
+    where
+        W: Since,
+    {
+        self.0.cursor()
     }
 }
 

@@ -7,8 +7,8 @@ use embedded_io::{Error as _, ErrorKind, ErrorType, Read, ReadReady, Write};
 use super::error::is_transient;
 use super::logged;
 use super::{
-    Action, Clock, Config, Device, Error, Instant, Lent, Line, Machine, PortKind, Procedure,
-    Progress, Protocol, Responder, Session, Walk,
+    Action, Clock, Config, Cursor, Device, Error, Gap, Instant, Lent, Line, Machine, PortKind,
+    Procedure, Progress, Protocol, Responder, Resume, Session, Since, Walk,
 };
 
 /// A port with its clock and its timing. Lend it (`&mut link`) to a client for each device on it.
@@ -295,6 +295,29 @@ impl<'c, L, P: Protocol, W: Walk> Stream<'c, L, P, W> {
     /// How far it has come.
     pub fn progress(&self) -> Progress {
         self.walk.progress()
+    }
+
+    /// The records that the walk has missed so far. Look once it has ended.
+    pub fn gap(&self) -> Option<Gap> {
+        self.walk.gap()
+    }
+
+    /// Reads only the records after `cursor`, oldest first; with `None`, this walk's own selection.
+    /// The new stream has a [`cursor`](Self::cursor) for the next time, and reports a ring that has
+    /// overtaken the old one, a cleared archive and a replaced device as [`Error::Gap`].
+    pub fn since(self, cursor: impl Into<Option<Cursor>>) -> Stream<'c, L, P, W::Since>
+    where
+        W: Resume,
+    {
+        Stream::new(self.link, self.session, self.walk.since(cursor.into()))
+    }
+
+    /// The place just after the last record that `next` gave, or the last gap that it reported.
+    pub fn cursor(&self) -> Option<Cursor>
+    where
+        W: Since,
+    {
+        self.walk.cursor()
     }
 }
 

@@ -3,6 +3,7 @@
 use core::convert::Infallible;
 use core::fmt;
 
+use super::Gap;
 use crate::{BuildError, ParseError};
 
 /// Why a call failed. `E` is the port's error, and `R` the protocol's refusal.
@@ -72,6 +73,10 @@ pub enum Error<E, R> {
     /// Different replies to one request came at every try, so another master polls the device
     /// over the same line, and nothing tells which reply is ours.
     SecondMaster,
+    /// Records are missing at this place of a walk. The walk can go on.
+    Gap(Gap),
+    /// The device's clock shows no real time.
+    ClockNotSet,
 }
 
 /// An [`Error`] of the parts that do no I/O.
@@ -101,6 +106,8 @@ impl<E, R> Error<E, R> {
             Self::Request(error) => Error::Request(error),
             Self::Late { after_ms } => Error::Late { after_ms },
             Self::SecondMaster => Error::SecondMaster,
+            Self::Gap(gap) => Error::Gap(gap),
+            Self::ClockNotSet => Error::ClockNotSet,
         }
     }
 }
@@ -168,6 +175,8 @@ impl<E: fmt::Display, R: fmt::Display> fmt::Display for Error<E, R> {
                 "timeout: no reply in time: replies come late, this one after {after_ms} ms, \
                  so allow a longer timeout"
             ),
+            Self::Gap(gap) => gap.fmt(f),
+            Self::ClockNotSet => f.write_str("the device's clock is not set"),
             Self::SecondMaster => f.write_str(
                 "two replies came to one request: a second master (another program) polls this \
                  device over the same line, and its replies cannot be told from ours",

@@ -17,6 +17,7 @@ mod bus;
 mod client;
 mod clock;
 mod config;
+mod cursor;
 mod device;
 mod error;
 #[cfg(feature = "std")]
@@ -40,6 +41,7 @@ pub use asynch::{AsyncStream, AsyncTransport, Timer};
 pub use blocking::{Link, Stream, Transport};
 pub use clock::{Clock, Instant};
 pub use config::Config;
+pub use cursor::{Cursor, Gap, GapCause, Place, Resume, Since};
 pub use device::{Bus, Device};
 pub use error::{Error, Fault};
 #[cfg(feature = "std")]

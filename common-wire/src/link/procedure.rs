@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use super::Fault;
+use super::{Fault, Gap};
 use crate::{BuildError, Item, ParseError, Reader, Writer};
 
 /// What a request does to the device, which decides whether it may be sent again.
@@ -134,6 +134,11 @@ pub trait Walk: Procedure + for<'a> Lend<'a> {
 
     /// How far the walk has come.
     fn progress(&self) -> Progress;
+
+    /// The records of its selection that the walk has missed so far.
+    fn gap(&self) -> Option<Gap> {
+        None
+    }
 }
 
 /// How far a walk has come, in its own unit: records, values or bytes.

@@ -2,9 +2,11 @@
 //! literal bytes. Both serve blocking and async clients.
 
 mod script;
+mod several;
 mod wire;
 
 pub use script::{Script, Step};
+pub use several::{Both, Several};
 pub use wire::{Faults, Wire};
 
 use core::cell::Cell;
