@@ -165,6 +165,9 @@ impl<const N: usize> Connection<N> {
     }
 
     /// Keeps the logger online, by holding back the end of requests, or lets it go.
+    ///
+    /// Without a transparent channel a logger still leaves after two minutes, unless a request
+    /// comes at least every 20 seconds.
     pub fn hold(&mut self, is_held: bool) {
         self.is_held = is_held;
     }

@@ -2,6 +2,7 @@
 
 pub mod hex;
 pub mod keys;
+pub mod list;
 pub mod text;
 pub mod value;
 

@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Error, Result};
 use clap::value_parser;
+use common_wire::link::sim::Several;
 use common_wire::link::{Config, Device, Link, PortKind, Responder, StdClock, StdPort};
 use common_wire::modbus::tcp::Gateway;
 use tmk_n100::device::{Calculator, Storage};
@@ -19,10 +20,15 @@ use self::shared::Shared;
 use self::streams::{Adapter, Senders, Waiting};
 use super::port::{Parity, Serial, Settings};
 use super::{Protocol, network};
+use crate::input::list::List;
 use crate::output::note;
+use crate::usage;
 
 /// The most clients at once. Each has a thread.
 const MAX_CLIENTS: usize = 16;
+
+/// The most devices on a line.
+const MAX_DEVICES: usize = 256;
 
 /// How long a modem waits before it calls again.
 const REDIAL_PAUSE: Duration = Duration::from_millis(500);
@@ -99,14 +105,21 @@ struct Service {
 }
 
 impl Arguments {
-    /// Serves `device` until the process is ended or the port fails.
-    pub fn serve<D: Device<Buffer: Send> + Send + 'static>(
+    /// Serves a `device` at each address, on one line, until the process is ended or the port fails.
+    pub fn serve<A, D: Device<Buffer: Send> + Send + 'static>(
         &self,
         protocol: Protocol,
-        device: D,
+        List(addresses): &List<A>,
+        device: impl Fn(&A) -> Result<D>,
     ) -> Result<()> {
         protocol.check_modes(self.modbus_tcp.is_some(), self.gprs.is_some())?;
-        let device = Shared::new(device, self.max_frame_len());
+        if addresses.len() > MAX_DEVICES {
+            return Err(usage::error(format_args!(
+                "--address: a simulated line holds at most {MAX_DEVICES} devices"
+            )));
+        }
+        let devices = addresses.iter().map(device).collect::<Result<Vec<_>>>()?;
+        let device = Shared::new(Several::new(devices), self.max_frame_len());
         let mut service = Service {
             echo: self.echo,
             config: Config::network(),
@@ -133,16 +146,20 @@ impl Arguments {
     }
 
     /// Like [`serve`](Self::serve), for the one device that has a GPRS mode.
-    pub fn serve_calculator<S: Storage + Send + 'static>(
+    pub fn serve_calculators<A, S: Storage + Send + 'static>(
         &self,
-        calculator: Calculator<S>,
+        addresses: &List<A>,
+        calculator: impl Fn(&A) -> Result<Calculator<S>>,
     ) -> Result<()> {
-        match &self.gprs {
-            Some(peer) => {
+        match (&self.gprs, addresses.0.as_slice()) {
+            (Some(peer), [address]) => {
                 let peer = network::peer("--gprs", peer)?;
-                gprs::call(&peer, calculator, self.max_frame_len())
+                gprs::call(&peer, calculator(address)?, self.max_frame_len())
             }
-            None => self.serve(Protocol::Tmk, calculator),
+            (Some(_), _) => Err(usage::error(
+                "--gprs takes one address: each calculator calls by itself",
+            )),
+            (None, _) => self.serve(Protocol::Tmk, addresses, calculator),
         }
     }
 
