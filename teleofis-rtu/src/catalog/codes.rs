@@ -46,8 +46,9 @@ common_wire::codes! {
 
     /// What is wired to an input. It decides what the input's counter and state mean.
     ///
-    /// Inputs 5 and 6 take only `Signal`, `Leak`, `Tamper` and `Off`, and only input 1 takes `Co2`.
-    /// Refusing the rest is left to the logger.
+    /// Inputs 5 and 6 take only `Signal`, `Leak`, `Tamper` and `Off`, and only input 1 takes `Co2`;
+    /// that does not cover an RTU800's IN5 and IN6. `FastPulse` needs external power. Refusing the
+    /// rest is left to the logger.
     pub enum InputType: u8 {
         Pulse = 0 => "pulse counter",
         Signal = 1 => "signal",
@@ -164,7 +165,8 @@ common_wire::codes! {
         Active = 2 => "active",
     }
 
-    /// How often the inputs are sampled.
+    /// How often the inputs are sampled. 50 Hz is only for the RTU800, and 100 Hz also for an
+    /// RTU602 from firmware 04.0025.
     pub enum PollRate: u8 {
         Hz2 = 0 => "2 Hz",
         Hz20 = 1 => "20 Hz",

@@ -86,7 +86,7 @@ data_types! {
     40 COUNTER_IN4: u32, "Counter of input IN4", Counter(259);
     41 COUNTER_IN5: u32, "Counter of input IN5", Counter(260);
     42 COUNTER_IN6: u32, "Counter of input IN6", Counter(261);
-    43 COUNTER_S: u32, "Counter of input S";
+    43 COUNTER_S: u32, "Counter of input S, which is a leak sensor unless it is set to count";
     44 INPUT_STATE_IN1: InputState, "State of input IN1", State(256);
     45 INPUT_STATE_IN2: InputState, "State of input IN2", State(257);
     46 INPUT_STATE_IN3: InputState, "State of input IN3", State(258);

@@ -149,7 +149,7 @@ params! {
     110 BATTERY_USED: Quantity<u32, MilliampereHour>, ReadOnly, "Battery charge used", bit(53);
     111 RESET_BATTERY_USED: u8, WriteOnly, "Reset the count of battery charge used" inferred "access", range(0, 0);
     112 ERASE_ARCHIVE: u8, WriteOnly, "Erase the archive, modem uptime and settings, which takes 90 s" inferred "access", range(0, 0);
-    113 MODEM_BRIDGE: Quantity<u32, Baud>, WriteOnly, "Bridge the modem to the serial port at this speed" inferred "access and unit", range(300, 115_200);
+    113 MODEM_BRIDGE: Quantity<u32, Baud>, WriteOnly, "Bridge the modem to the serial port at this speed, to reflash the modem" inferred "access and unit", range(300, 115_200);
     114 BROWNOUTS: u8, ReadOnly, "Restarts caused by a drop of the supply", bit(54);
     115 RESISTANCES: Resistances, ReadOnly, "Present resistances of inputs 1 to 6", bit(55);
     116 SIM_OPERATOR_1: Text<'static>, ReadWrite, "Operator name for SIM 1", padded(32);
@@ -186,7 +186,7 @@ params! {
     147 DNS_SERVER_2: Text<'static>, ReadWrite, "Fallback DNS server 2", padded(16);
     148 NETWORK_TYPE: NetworkType, ReadOnly, "Network in use" inferred "access", bit(62);
     149 UNUSED_149: Bytes<'static>, ReadOnly, "Not used" inferred "access", size(16, 16);
-    150 USER_PASSWORD: Secret<'static>, WriteOnly, "Set the password for access to the settings" inferred "access", padded(16);
+    150 USER_PASSWORD: Secret<'static>, WriteOnly, "Set the password for access to the settings; it needs the present one" inferred "access", padded(16);
     151 ENTER_PASSWORD: Secret<'static>, WriteOnly, "Enter the password for access to the settings" inferred "access", padded(16);
     152 OUTPUT_MODE_1: OutputMode, ReadWrite, "Control of output 1";
     153 OUTPUT_MODE_2: OutputMode, ReadWrite, "Control of output 2";
@@ -293,7 +293,7 @@ params! {
     289 PULSE_LIMIT_IN4: u32, ReadWrite, "Most pulses in 10 minutes on input IN4";
     290 PULSE_LIMIT_IN5: u32, ReadWrite, "Most pulses in 10 minutes on input IN5";
     291 PULSE_LIMIT_IN6: u32, ReadWrite, "Most pulses in 10 minutes on input IN6";
-    292 COUNTER_S: u32, ReadWrite, "Counter of input S";
+    292 COUNTER_S: u32, ReadWrite, "Counter of input S, which is a leak sensor unless it is set to count";
     293 COUNTER_IN1: u32, ReadWrite, "Counter of input IN1", counter(256);
     294 COUNTER_IN2: u32, ReadWrite, "Counter of input IN2", counter(257);
     295 COUNTER_IN3: u32, ReadWrite, "Counter of input IN3", counter(258);
