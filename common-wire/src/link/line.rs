@@ -40,6 +40,17 @@ pub enum PortKind {
     Reconnecting,
 }
 
+/// Which [unnumbered](super::ReplyKind::Unnumbered) refusals of earlier requests may still come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub(super) enum Backlog {
+    None,
+    /// A copy of the one that answered the last request.
+    Copy,
+    /// Any, since a request has gone unanswered.
+    Any,
+}
+
 /// The state of one port, which all the devices on it share.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -65,6 +76,7 @@ pub struct Line {
     is_started: bool,
     /// Whether a frame with a password may still come, so that traces must mask what they pass over.
     pub(super) is_secret_about: bool,
+    pub(super) backlog: Backlog,
     pub(super) order: Order,
 }
 
@@ -81,6 +93,7 @@ impl Line {
             hold_ms: 0,
             is_started: false,
             is_secret_about: false,
+            backlog: Backlog::None,
             order: Order::UNKNOWN,
         }
     }

@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use super::{Fault, Gap};
+use super::{Fault, Gap, Instant};
 use crate::{BuildError, Item, ParseError, Reader, Writer};
 
 /// What a request does to the device, which decides whether it may be sent again.
@@ -101,6 +101,15 @@ pub trait Procedure {
     /// Learns the length of the longest frame that the line carries, before each request. It is
     /// for procedures whose replies may be longer than the room for their requests.
     fn limit_frames(&mut self, _max_frame_len: usize) {}
+
+    /// Learns the link's time, before each request and before each reply.
+    fn tick(&mut self, _now: Instant) {}
+
+    /// Its copy of what a client has learned of its device, such as the functions that it lacks.
+    /// A protocol that keeps this fills it before each request, and takes it back after each reply.
+    fn learned(&mut self) -> Option<&mut u16> {
+        None
+    }
 }
 
 /// A procedure with one result.

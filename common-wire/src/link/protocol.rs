@@ -103,6 +103,8 @@ pub enum ReplyKind {
     Unreached,
     /// A gateway has passed the request on, and got no reply.
     Unanswered,
+    /// A refusal without its request's id, which may therefore be an earlier request's.
+    Unnumbered,
 }
 
 /// The client's side of a protocol, for one device.
@@ -116,6 +118,8 @@ pub trait Protocol {
     /// Whether it has [`fence`](Self::fence) and [`fits`](Self::fits), which it needs if some
     /// replies have no id, or a short one. Its address must then be a frame's first byte.
     const HAS_FENCES: bool = false;
+    /// Whether [`reply_kind`](Self::reply_kind) may give [`ReplyKind::Unnumbered`].
+    const HAS_UNNUMBERED: bool = false;
 
     /// Frames the procedure's next request in `buffer`; `None` if it has a result ready.
     fn request(

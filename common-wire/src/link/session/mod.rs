@@ -23,6 +23,7 @@ mod exchange;
 mod legs;
 mod replies;
 mod tries;
+mod unnumbered;
 
 pub use exchange::Exchange;
 
@@ -30,6 +31,7 @@ use core::fmt;
 use core::ops::Range;
 
 use super::inbox::Inbox;
+use super::line::Backlog;
 use super::{
     Action, Effect, Error, Fault, Fence, Instant, Line, Outgoing, PortKind, Procedure, Protocol,
     Tracer,
@@ -52,6 +54,8 @@ pub struct Session<P: Protocol> {
     contests: u8,
     /// Whether the connection has been lost during this request.
     was_disconnected: bool,
+    /// The line's backlog before this request.
+    backlog: Backlog,
     fence_len: u8,
     outgoing: Outgoing,
     /// When the leg's frame was first sent.
@@ -122,6 +126,7 @@ impl<P: Protocol> Session<P> {
             busy_count: 0,
             contests: 0,
             was_disconnected: false,
+            backlog: Backlog::None,
             fence_len: 0,
             outgoing: Outgoing {
                 len: 0,
@@ -197,6 +202,7 @@ impl<P: Protocol> Session<P> {
                     self.state = State::Idle;
                     self.reply = outcome.as_ref().map_or(0..0, Range::clone);
                     let frame = outcome.map(|reply| self.inbox.get(reply));
+                    procedure.tick(now);
                     self.protocol.reply(procedure, frame)?;
                 }
             }
@@ -218,6 +224,7 @@ impl<P: Protocol> Session<P> {
         let buffer = self.request.as_mut();
         let available = buffer.len().min(line.config.max_frame_len.into());
         procedure.limit_frames(available);
+        procedure.tick(now);
         let buffer = buffer.get_mut(..available).unwrap_or_default();
         let Some(outgoing) = self.protocol.request(procedure, line.next_id, buffer)? else {
             return Ok(false);
@@ -232,6 +239,7 @@ impl<P: Protocol> Session<P> {
             line.hold(now, 1);
         }
         line.next_id = line.next_id.wrapping_add(1);
+        self.note_request(line);
         self.contests = 0;
         self.was_disconnected = false;
         self.begin_fence_or_own(line, now);

@@ -107,6 +107,7 @@ impl<P: Protocol> Session<P> {
                 _ => {
                     return match self.protocol.reply_kind(self.sent(), frame) {
                         ReplyKind::Deferred => Err(Reason::Busy),
+                        kind if self.is_held_back(kind) => Err(Reason::Busy),
                         kind => Ok(kind),
                     };
                 }
@@ -172,7 +173,8 @@ impl<P: Protocol> Session<P> {
                     stranger = Some(found);
                     break;
                 }
-                if self.protocol.reply_kind(request, frame) == ReplyKind::Deferred {
+                let kind = self.protocol.reply_kind(request, frame);
+                if kind == ReplyKind::Deferred || self.stands_at_timeout(kind) {
                     return Ok(at..at + len);
                 }
             }

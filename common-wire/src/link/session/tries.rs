@@ -137,6 +137,12 @@ impl<P: Protocol> Session<P> {
             line.hold(now, 0);
             return self.retry(now);
         }
+        if self.may_be_copy(kind) {
+            line.hold(now, 0);
+            self.enter(State::Draining, now);
+            return Step::Next;
+        }
+        self.note_reply(kind, line);
         self.end_leg(reply, kind, line, now)
     }
 
@@ -175,6 +181,7 @@ impl<P: Protocol> Session<P> {
                 Step::Next
             }
             Some(outcome) => {
+                self.note_timeout(outcome.is_ok(), line);
                 self.inbox.skip_pending();
                 Step::End(outcome)
             }
