@@ -349,7 +349,7 @@ fn a_relay_ignores_a_command_inside_another_units_frame() {
 
 #[test]
 fn pairing_chooses_the_requests_on_the_wire() {
-    for (pairing, functions) in [("confirmed", &[3, 4, 4, 0x11][..]), ("timed", &[4])] {
+    for (pairing, functions) in [("confirmed", &[3, 4, 4, 3][..]), ("timed", &[4])] {
         let converter = Converter::start(Kind::Tmk, |turn, line| line.send(turn.reply));
         let link = format!("{} --timeout 10000 --pairing {pairing}", converter.link);
         assert_eq!(
@@ -358,7 +358,7 @@ fn pairing_chooses_the_requests_on_the_wire() {
         );
         let mut sent: Vec<_> = converter.requests().iter().map(|it| it[1]).collect();
         // If the last opening fence happens to have the read's length, another goes between them.
-        if sent == [3, 4, 0x11, 4, 0x11] {
+        if sent == [3, 4, 0x11, 4, 3] {
             sent.remove(2);
         }
         assert_eq!(sent, functions, "{pairing}");
