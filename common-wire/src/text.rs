@@ -6,24 +6,56 @@ use core::fmt::{self, Write};
 ///
 /// `Display` escapes control characters and invalid bytes, so it is safe on a terminal.
 #[derive(Clone, Copy, Default)]
-pub struct Text<'a>(&'a [u8]);
+pub struct Text<'a> {
+    field: &'a [u8],
+    may_be_windows_1251: bool,
+}
 
 impl<'a> Text<'a> {
     /// The text in a field, which ends at the first NUL or with the field.
     #[inline]
     pub const fn new(field: &'a [u8]) -> Self {
-        Self(field)
+        Self {
+            field,
+            may_be_windows_1251: false,
+        }
+    }
+
+    /// The same text, which prints and serialises as Windows-1251 if it is not UTF-8.
+    ///
+    /// ```
+    /// use meterwire_wire::Text;
+    ///
+    /// assert_eq!(Text::new(b"\xc2\xea\xeb").or_windows_1251().to_string(), "Вкл");
+    /// assert_eq!(Text::from("Вкл").or_windows_1251().to_string(), "Вкл");
+    /// ```
+    #[inline]
+    pub const fn or_windows_1251(self) -> Self {
+        Self {
+            may_be_windows_1251: true,
+            ..self
+        }
+    }
+
+    /// Its characters, unescaped, if it [is read as Windows-1251](Self::or_windows_1251).
+    pub fn as_windows_1251(&self) -> Option<impl Iterator<Item = char> + Clone + use<'a>> {
+        let bytes = self.as_bytes();
+        (self.may_be_windows_1251 && !looks_like_utf8(bytes))
+            .then(|| bytes.iter().map(|&byte| windows_1251(byte)))
     }
 
     /// The whole field, with its terminator and whatever follows that.
     #[inline]
     pub const fn raw(&self) -> &'a [u8] {
-        self.0
+        self.field
     }
 
     /// The bytes before the first NUL.
     pub fn as_bytes(&self) -> &'a [u8] {
-        self.0.split(|&byte| byte == 0).next().unwrap_or_default()
+        self.field
+            .split(|&byte| byte == 0)
+            .next()
+            .unwrap_or_default()
     }
 
     /// The text, if it is valid UTF-8.
@@ -32,9 +64,38 @@ impl<'a> Text<'a> {
     }
 }
 
+/// Whether `bytes` are UTF-8, of which a full field may have cut the last character short.
+fn looks_like_utf8(bytes: &[u8]) -> bool {
+    let Err(error) = core::str::from_utf8(bytes) else {
+        return true;
+    };
+    let whole = bytes.get(..error.valid_up_to()).unwrap_or(bytes);
+    // One Cyrillic letter after ASCII also looks like a cut character.
+    error.error_len().is_none() && !whole.is_ascii()
+}
+
+fn windows_1251(byte: u8) -> char {
+    /// Bytes 0x80 to 0xBF. 0x98 has no character, and stays a control code.
+    const SIGNS: &str =
+        "ЂЃ‚ѓ„…†‡€‰Љ‹ЊЌЋЏђ‘’“”•–—\u{98}™љ›њќћџ\u{A0}ЎўЈ¤Ґ¦§Ё©Є«¬\u{AD}®Ї°±Ііґµ¶·ё№є»јЅѕї";
+    let character = match byte {
+        ..0x80 => Some(byte.into()),
+        0x80..0xC0 => SIGNS.chars().nth(usize::from(byte - 0x80)),
+        0xC0.. => char::from_u32(u32::from('А') + u32::from(byte - 0xC0)),
+    };
+    character.unwrap_or(char::REPLACEMENT_CHARACTER)
+}
+
+fn write_escaped(character: char, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    match character {
+        '"' | '\'' => f.write_char(character),
+        _ => write!(f, "{}", character.escape_debug()),
+    }
+}
+
 impl<'a> From<&'a str> for Text<'a> {
     fn from(text: &'a str) -> Self {
-        Self(text.as_bytes())
+        Self::new(text.as_bytes())
     }
 }
 
@@ -54,12 +115,12 @@ impl PartialEq<&str> for Text<'_> {
 
 impl fmt::Display for Text<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(mut characters) = self.as_windows_1251() {
+            return characters.try_for_each(|character| write_escaped(character, f));
+        }
         for chunk in self.as_bytes().utf8_chunks() {
             for character in chunk.valid().chars() {
-                match character {
-                    '"' | '\'' => f.write_char(character)?,
-                    _ => write!(f, "{}", character.escape_debug())?,
-                }
+                write_escaped(character, f)?;
             }
             for byte in chunk.invalid() {
                 write!(f, "\\x{byte:02x}")?;
@@ -170,13 +231,20 @@ mod format {
 
 #[cfg(feature = "serde")]
 mod serialize {
+    use core::fmt::{self, Write};
+
     use serde::{Serialize, Serializer};
 
     use super::{Bytes, Secret, Text};
 
-    /// Valid UTF-8 is a string as it is; anything else is escaped as `Display` does.
+    /// Valid UTF-8, or Windows-1251 where that is allowed, is a string as it is. Anything else is escaped as `Display` does.
     impl Serialize for Text<'_> {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            if let Some(characters) = self.as_windows_1251() {
+                let text =
+                    fmt::from_fn(|f| characters.clone().try_for_each(|one| f.write_char(one)));
+                return serializer.collect_str(&text);
+            }
             match self.as_str() {
                 Some(text) => serializer.serialize_str(text),
                 None => serializer.collect_str(self),

@@ -18,8 +18,12 @@ use crate::message::{
 /// The Modbus address that every device obeys and none answers.
 const BROADCAST: u8 = 0;
 
+/// How often a read is asked again after its reply has expired in the relay's buffer.
+const MAX_REPEATS: u8 = 2;
+
 /// The framing for one relay. A command that outgrows a frame goes in fragments, and a reply that
-/// does is fetched from the relay's buffer, both by way of the buffer `B`.
+/// does is fetched from the relay's buffer, both by way of the buffer `B`. A read whose reply
+/// expires there is asked again, twice at most.
 #[non_exhaustive]
 // Small fields first, where the smallest cores reach them with one instruction.
 #[repr(C)]
@@ -36,6 +40,11 @@ pub struct Altey<B> {
     pub next_command_number: u8,
     /// The longest PDU that the line carries.
     line_pdu_len: u8,
+    /// Whether the procedure's last request was a read.
+    is_read: bool,
+    /// How often that request has been asked again.
+    repeats: u8,
+    was_long: bool,
     step: Step,
     /// The long command whose result is awaited, if there is one.
     command: Option<Command>,
@@ -96,6 +105,9 @@ impl<B> Altey<B> {
             next_command_id: 1,
             next_command_number: 1,
             line_pdu_len: MAX_PDU_LEN as u8,
+            is_read: false,
+            repeats: 0,
+            was_long: false,
             step: Step::Own,
             command: None,
             place: Place {
@@ -104,6 +116,12 @@ impl<B> Altey<B> {
             },
             buffer,
         }
+    }
+
+    /// Whether the last request had a long reply. If that could not be fetched or read, suspect the
+    /// `buffer_*` widths of the [`layout`](Self::layout).
+    pub const fn was_reply_long(&self) -> bool {
+        self.was_long
     }
 
     /// The most data in a function 65 message.
@@ -116,7 +134,7 @@ impl<B> Altey<B> {
             .saturating_sub(offset)
             .min(self.room().saturating_sub(1)) as u32;
         ReadBuffer {
-            offset: offset as u32,
+            offset: (offset as u32).saturating_add(self.layout.buffer_status.into()),
             len: len.min(field_max(self.layout.buffer_length)),
             layout: self.layout,
         }
@@ -155,11 +173,12 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Altey<B> {
             }
             Err(other) => return Err(other),
         };
+        let len = writer.len();
         let command = Command {
             call,
             id: self.next_command_id,
             number: self.next_command_number,
-            len: writer.len(),
+            len,
         };
         let [subfunction, number, len] =
             Message::header(call.subfunction, command.number, command.len - HEADER_LEN);
@@ -167,7 +186,20 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Altey<B> {
         (self.next_command_id, self.next_command_number) =
             (command.id.wrapping_add(1), command.number.wrapping_add(1));
         (self.command, self.step) = (Some(command), Step::Fragment { offset: 0 });
+        self.begin_call(call);
         Ok(())
+    }
+
+    fn begin_call(&mut self, call: Call) {
+        self.is_read = call.effect == Effect::Read;
+        self.was_long = false;
+    }
+
+    /// The most data that the buffer holds, and that the layout's widths can count.
+    fn max_reply_len(&self) -> usize {
+        let width = self.layout.buffer_size.min(self.layout.buffer_offset);
+        let countable = field_max(width).saturating_sub(self.layout.buffer_status.into());
+        self.buffer.as_ref().len().min(countable as usize)
     }
 
     fn fragment(&self, command: Command, offset: usize) -> Fragment<'_> {
@@ -190,11 +222,16 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Altey<B> {
         data: &mut Writer<'_>,
     ) -> Result<Option<Call>, Fault> {
         if let Step::Own = self.step {
+            procedure.limit_long_replies(self.max_reply_len());
             match data.atomic(|data| procedure.request(data)) {
                 Err(short @ Fault::Request(BuildError::NoRoom { .. })) => {
                     self.begin_command(procedure, short)?
                 }
-                fitted => return fitted,
+                Ok(Some(call)) => {
+                    self.begin_call(call);
+                    return Ok(Some(call));
+                }
+                other => return other,
             }
         }
         Ok(Some(match (self.step, self.command) {
@@ -224,13 +261,10 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Altey<B> {
             Writer::new(self.buffer.as_mut().get_mut(offset..).unwrap_or_default()).bytes(part)?;
             (size, offset + part.len())
         } else {
-            let (needed, available) = (
-                BufferSize {
-                    layout: self.layout,
-                }
-                .reply(data)? as usize,
-                self.buffer.as_ref().len(),
-            );
+            let layout = self.layout;
+            let size = BufferSize { layout }.reply(data)?;
+            let needed = size.saturating_sub(layout.buffer_status.into()) as usize;
+            let available = self.buffer.as_ref().len();
             if needed > available {
                 return Err(Fault::BufferTooSmall { needed, available });
             }
@@ -374,6 +408,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Protocol for Altey<B> {
         match step {
             Step::Own | Step::Fragment { .. } => {}
             Step::Size | Step::Fetch { .. } => {
+                self.was_long = true;
                 let next = content.and_then(|content| match content {
                     Content::Data(data) => self.fetch(step, data),
                     Content::Next(_) => Err(ParseError::Invalid {
@@ -425,6 +460,15 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Protocol for Altey<B> {
                 buffer_end,
             },
         );
+        let has_expired = matches!(
+            data,
+            Err(Fault::Refused(Refusal::Code(ReplyCode::BufferExpired)))
+        );
+        if has_expired && self.is_read && self.repeats < MAX_REPEATS && procedure.repeat() {
+            self.repeats += 1;
+            return Ok(());
+        }
+        self.repeats = 0;
         procedure.reply(data)
     }
 
@@ -439,7 +483,9 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Protocol for Altey<B> {
     }
 
     fn restart(&mut self) {
-        (self.step, self.command) = (Step::Own, None);
+        self.step = Step::Own;
+        self.command = None;
+        self.repeats = 0;
     }
 
     fn address_len(&self) -> usize {

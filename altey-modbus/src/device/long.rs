@@ -23,6 +23,10 @@ pub(super) struct Held<const N: usize> {
     len: Option<usize>,
     now: Instant,
     last_use: Instant,
+    /// How much of `bytes` a reply may take.
+    limit: usize,
+    /// How many of the next replies are dropped as soon as they are announced.
+    losses: u32,
 }
 
 impl<const N: usize> Held<N> {
@@ -31,6 +35,8 @@ impl<const N: usize> Held<N> {
         len: None,
         now: Instant::from_millis(0),
         last_use: Instant::from_millis(0),
+        limit: N,
+        losses: 0,
     };
 
     pub(super) const fn is_held(&self) -> bool {
@@ -77,9 +83,13 @@ impl<const N: usize> Held<N> {
                 // Only a read has data, so nothing is done twice.
                 Err(ReplyCode::ReplyTooLong) => {
                     self.len = None;
-                    let mut buffer = Writer::new(&mut self.bytes);
+                    let mut buffer = Writer::limited(&mut self.bytes, self.limit);
+                    // The status of a positive reply is zero.
+                    buffer.pad_to(service.layout.buffer_status.into())?;
                     service.serve(request, &mut buffer)?;
-                    (self.len, self.last_use) = (Some(buffer.len()), self.now);
+                    self.len = (self.losses == 0).then_some(buffer.len());
+                    self.losses = self.losses.saturating_sub(1);
+                    self.last_use = self.now;
                     return Ok(Place::Buffer);
                 }
                 outcome => outcome?,
@@ -146,6 +156,18 @@ impl<const N: usize> Command<N> {
 }
 
 impl<S: Storage, const N: usize> Relay<S, N> {
+    /// From now on refuses a long reply of more than `len` bytes with code 8, as a relay with a
+    /// smaller buffer than `N` does.
+    pub const fn limit_long_replies(&mut self, len: usize) {
+        self.held.limit = len;
+    }
+
+    /// Lets the next `count` long replies expire before they are fetched, which gives code 7. It is
+    /// for testing a client.
+    pub const fn expire_long_replies(&mut self, count: u32) {
+        self.held.losses = count;
+    }
+
     pub(super) fn serve(&mut self, request: &Request<'_>, data: &mut Writer<'_>) -> Outcome<Place> {
         self.held.serve(&mut self.service, request, data)
     }

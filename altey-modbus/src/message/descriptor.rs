@@ -66,7 +66,7 @@ impl<'a> Item<'a> for EventName<'a> {
     fn read(reader: &mut Reader<'a>, (): &mut ()) -> Result<Self, ParseError> {
         Ok(Self {
             id: reader.be("event id")?,
-            name: Text::new(reader.take(NAME_LEN, "event name")?),
+            name: text(reader.take(NAME_LEN, "event name")?),
         })
     }
 }

@@ -39,7 +39,7 @@ common_wire::data! {
     pub struct Entry<'a> {
         /// Its number. The journals share one sequence, so one journal's numbers have gaps.
         pub number: u64,
-        /// When it was made.
+        /// When it was made, if the relay's clock was set: see [`Timestamp::valid`].
         pub time: Timestamp,
         /// What it says.
         pub detail: Detail<'a>,
@@ -95,7 +95,7 @@ common_wire::data! {
         pub old: i32,
         /// The raw value after.
         pub new: i32,
-        /// The program, or 0 if the setting belongs to none. Versions 1 and 2 do not record it.
+        /// The program, or 0 if the setting is independent of it. Versions 1 and 2 do not record it.
         pub program: Option<u8>,
     }
 
@@ -265,6 +265,9 @@ mod serialize {
 /// Versions 1 and 2 of the journal of setting changes count the sources from the panel.
 const OLD_SOURCES: [Source; 3] = [Source::Panel, Source::Kiwi, Source::Scada];
 
+/// Enough to fill a record up to a multiple of 16 bytes.
+const MAX_PADDING_LEN: usize = 15;
+
 fn bits<'a>(reader: &mut Reader<'a>, slots: usize) -> Result<Bytes<'a>, ParseError> {
     reader.take(slots / 8 + 1, "bit array").map(Bytes::new)
 }
@@ -294,9 +297,16 @@ impl<'a> JournalFormat<'a> {
         })
     }
 
-    /// Reads a record. One whose length does not fit the format is an error.
+    /// Reads a record. Up to 15 bytes of padding may end it; any other length is an error.
+    ///
+    /// A full event record ends with an unstated number of accumulators, so there each four bytes
+    /// of padding pass for one more.
     pub fn read(&self, record: Record<'a>) -> Result<Entry<'a>, ParseError> {
-        let detail = Reader::whole(record.body.as_bytes(), |reader| self.detail(reader))?;
+        let mut reader = Reader::new(record.body.as_bytes());
+        let detail = self.detail(&mut reader)?;
+        if reader.peek().len() > MAX_PADDING_LEN {
+            reader.finish()?;
+        }
         Ok(Entry {
             number: record.number,
             time: record.time,
@@ -333,7 +343,7 @@ impl<'a> JournalFormat<'a> {
                     scada_access,
                     kiwi_access,
                     panel_access,
-                    text: Text::new(reader.rest()),
+                    text: text(reader.rest()),
                 })
             }
             Self::SettingChanges { version } => {

@@ -44,7 +44,7 @@ common_wire::layout! { Be;
         pub capacity: u32,
         /// How many it holds.
         pub count: u32,
-        /// The newest record's number.
+        /// The newest record's number. It means nothing if the journal is empty.
         pub last_number: u64,
         /// The newest record's time.
         pub last_time: Timestamp,
@@ -66,7 +66,8 @@ common_wire::layout! { Be;
         pub free: Quantity<u32, Byte>,
     }
 
-    /// Everything that the specification lists for [`FlashKind::All`].
+    /// Everything that the specification draws for [`FlashKind::All`]. See there for when its
+    /// `oscillograms` and `usage` cannot be relied on.
     pub struct FlashSummary {
         /// The event journal.
         pub events: JournalInfo,
@@ -94,6 +95,11 @@ common_wire::data! {
     #[non_exhaustive]
     pub enum FlashKind {
         /// Code 0: everything.
+        ///
+        /// The specification's text has all five journals here, and its figure three. If the reply's
+        /// `extra` is not empty, further journals may stand before the oscillograms, so the
+        /// summary's `oscillograms` and `usage` are unreliable. Ask for
+        /// [`Oscillograms`](Self::Oscillograms) and [`Usage`](Self::Usage) then.
         All,
         /// Code 4: the oscillograms.
         Oscillograms,
@@ -111,7 +117,7 @@ common_wire::data! {
         All {
             /// What the specification lists.
             summary: FlashSummary,
-            /// Any bytes after that.
+            /// Any bytes after that. If there are some, see [`FlashKind::All`].
             extra: Bytes<'a>,
         },
         /// About the oscillograms.

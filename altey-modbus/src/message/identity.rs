@@ -17,11 +17,13 @@ common_wire::layout! { Be;
 
 impl ProtocolVersion {
     /// What a relay of this protocol gives as its signature.
-    pub const SIGNATURE: u32 = 1_297_364_533;
+    pub const SIGNATURE: u32 = u32::from_be_bytes(*b"MT65");
 }
 
 common_wire::data! {
     /// Subfunction 254: asks a relay about itself. The reply may have other items, in another order.
+    ///
+    /// A reply whose [`ProtocolVersion`] has another signature is an error.
     pub struct Identify<'a> {
         /// What to ask.
         pub items: Seq<'a, IdentityItem, Be>,
@@ -47,7 +49,7 @@ common_wire::data! {
         Hardware(Hardware<'a>),
         /// A name, a serial number or a comment.
         Text(Text<'a>),
-        /// A date.
+        /// A date, which a relay may have left blank: see [`UnixSeconds::valid`].
         Date(UnixSeconds),
         /// A version, or the panel's code. Their coding is undocumented.
         Number(u32),
@@ -94,7 +96,7 @@ impl<'a> Item<'a> for Identification<'a> {
             Name | Manufacturer | SerialNumber | Bay | Organisation | Site | Comment
             | PanelSerialNumber => {
                 let len = read_count(reader)?;
-                IdentityValue::Text(Text::new(reader.take(len, "text")?))
+                IdentityValue::Text(text(reader.take(len, "text")?))
             }
             ManufactureDate | FirmwareDate | KernelDate | CommunicationDate | PanelDate => {
                 IdentityValue::Date(reader.be("date")?)
@@ -148,6 +150,9 @@ impl Emit for Identification<'_> {
     }
 }
 
+/// What the status of a long reply is, if it is read as an item's code.
+const LONG_STATUS: IdentityItem = IdentityItem::Unknown(0x80);
+
 impl Operation<Refusal> for Identify<'_> {
     type Reply<'a> = Seq<'a, Identification<'a>>;
 
@@ -158,6 +163,30 @@ impl Operation<Refusal> for Identify<'_> {
     }
 
     fn reply<'a>(&self, data: &'a [u8]) -> Result<Self::Reply<'a>, Fault> {
-        Ok(List::to_end(&mut Reader::new(data), ())?.into())
+        // A status byte before the data would pass for an item, and spoil all that follows. It
+        // is 0x80, which is no item's code, or 0, which puts other bytes in the signature's place.
+        let first = data.first().map(|&code| IdentityItem::from_code(code));
+        if first == Some(LONG_STATUS) && !self.items.clone().any(|item| item == LONG_STATUS) {
+            return Err(ParseError::Invalid {
+                field: "first item, before the signature",
+                found: LONG_STATUS.code().into(),
+            }
+            .into());
+        }
+        let mut reader = Reader::new(data);
+        let mut len = 0;
+        while !reader.is_empty() {
+            if let IdentityValue::Protocol(protocol) =
+                Identification::read(&mut reader, &mut ())?.value
+            {
+                ParseError::check_equal(
+                    "signature",
+                    ProtocolVersion::SIGNATURE,
+                    protocol.signature,
+                )?;
+            }
+            len += 1;
+        }
+        Ok(List::checked(Reader::new(data), len, ()).into())
     }
 }

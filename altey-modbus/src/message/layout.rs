@@ -83,6 +83,8 @@ layout! {
     buffer_offset = 4, from 1;
     /// The length in subfunction 241.
     buffer_length = 4, from 1;
+    /// What the relay's buffer holds before a long reply's data: 1 if it keeps the status byte there.
+    buffer_status = 0, from 0;
 }
 
 impl Default for Layout {

@@ -180,6 +180,12 @@ const fn call(subfunction: u8, effect: Effect) -> Call {
     Call::new(crate::frame::FUNCTION, effect).subfunction(subfunction)
 }
 
+/// A relay's text. It should be UTF-8, but the table of messages names no encoding.
+#[inline]
+const fn text(field: &[u8]) -> Text<'_> {
+    Text::new(field).or_windows_1251()
+}
+
 #[inline]
 fn fixed<T: Fixed<Be>>(reader: &mut Reader<'_>) -> Result<T, ParseError> {
     reader.take(T::LEN, "the data").map(T::decode)

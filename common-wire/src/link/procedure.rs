@@ -110,6 +110,16 @@ pub trait Procedure {
     fn learned(&mut self) -> Option<&mut u16> {
         None
     }
+
+    /// Learns how much data a reply of several frames may have, before each request. It is called
+    /// only by a protocol that has such replies.
+    fn limit_long_replies(&mut self, _max_len: usize) {}
+
+    /// Takes back the last request, a read whose reply the device has lost, so that
+    /// [`request`](Self::request) gives it again. If it says that it cannot, it gets the failure.
+    fn repeat(&mut self) -> bool {
+        false
+    }
 }
 
 /// A procedure with one result.
@@ -239,6 +249,12 @@ impl<O: Operation<R>, R> Procedure for Once<O, R> {
     #[inline]
     fn reply(&mut self, data: Result<&[u8], Fault<R>>) -> Result<(), Fault<R>> {
         data.map(|_| self.is_answered = true)
+    }
+
+    #[inline]
+    fn repeat(&mut self) -> bool {
+        self.is_sent = false;
+        true
     }
 }
 
