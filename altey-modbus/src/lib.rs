@@ -50,6 +50,9 @@
     clippy::unwrap_used
 )]
 
+#[cfg(all(feature = "std", feature = "inflate"))]
+extern crate std;
+
 pub mod catalog;
 pub mod client;
 pub mod device;

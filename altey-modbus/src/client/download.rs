@@ -1,15 +1,15 @@
-//! Copying a file from a relay.
+//! Copying a file from a relay into a sink.
 
 use core::fmt;
 
-use common_wire::link::embedded_io::{Error as _, ErrorKind, Write};
-use common_wire::link::{Call, Operation, Procedure, Progress, Task};
-use common_wire::{ParseError, Text, Writer};
+use common_wire::link::embedded_io::{Error as _, Write};
+use common_wire::link::{Call, Gap, GapCause, Instant, Operation, Procedure, Progress, Task};
+use common_wire::{BuildError, Text, Writer};
 
+use super::failure::{is_declined, is_handle_gone, is_lost, is_too_much};
+use super::handle::{Handle, Patience, cut_stream, store, wrong_size};
 use crate::catalog::Compression;
-use crate::message::{
-    CloseFile, Fault, FileInfo, Layout, OpenFile, ReadCompressed, ReadFile, Refusal, field_max,
-};
+use crate::message::{Fault, FileInfo, Layout, OpenFile, Refusal};
 
 /// Turns a zlib stream back into the file. Only a download that has one links the code.
 pub(super) trait Inflate: Send {
@@ -25,16 +25,24 @@ pub(super) trait Inflate: Send {
 }
 
 /// Opens a file, copies it into a sink in constant memory, and closes it, after a failure too.
+///
+/// Once the file is open, it asks again through a silence, up to its [patience](Self::patience_ms),
+/// and for less if the relay finds a read too long. If the relay forgets the file, it opens it
+/// anew; another size or time then is an [`Error::Gap`](crate::Error::Gap).
 pub struct Download<'a, S, F> {
+    patience: Patience,
+    /// Whether the file has been opened anew, and nothing has come since.
+    is_reopened: bool,
+    /// Whether that handle's compressed stream is being read from its start.
+    is_rewound: bool,
     open: OpenFile<'a>,
+    /// The file as it was first opened.
     file: Option<FileInfo>,
+    handle: Option<Handle>,
     /// How the copy ended, once it has.
     outcome: Option<Result<(), Fault>>,
-    is_closed: bool,
     /// How many bytes have come: the file's, or the compressed stream's.
-    offset: u32,
-    /// How many were asked for last.
-    asked: u32,
+    received: u32,
     /// How many bytes of the file are done, as far as is known.
     done: u32,
     /// How many bytes the sink has taken.
@@ -54,18 +62,42 @@ impl<'a, S: Write, F: FnMut(Progress)> Download<'a, S, F> {
             layout,
         };
         Self {
+            patience: Patience::DEFAULT,
+            is_reopened: false,
+            is_rewound: false,
             open,
             file: None,
+            handle: None,
             outcome: None,
-            is_closed: false,
-            offset: 0,
-            asked: 0,
+            received: 0,
             done: 0,
             stored: 0,
             inflater: None,
             sink,
             progress,
         }
+    }
+
+    /// Copies the file as it is from `offset` on, if it still has the size and the time of `earlier`.
+    pub fn rest(
+        path: Text<'a>,
+        earlier: FileInfo,
+        offset: u32,
+        layout: Layout,
+        sink: S,
+        progress: F,
+    ) -> Self {
+        let mut download = Self::plain(path, layout, sink, progress);
+        download.file = Some(earlier);
+        download.received = offset;
+        download.done = offset;
+        download.stored = offset;
+        if offset > earlier.size {
+            download.outcome = Some(Err(Fault::Request(BuildError::Invalid(
+                "the offset is past the end of the file",
+            ))));
+        }
+        download
     }
 
     /// Copies the file's zlib stream.
@@ -89,164 +121,140 @@ impl<'a, S: Write, F: FnMut(Progress)> Download<'a, S, F> {
         self
     }
 
-    /// Takes a reply to a read, and says whether the file has ended.
-    fn take(&mut self, file: FileInfo, data: &[u8]) -> Result<bool, Fault> {
-        let (id, offset, layout) = (file.id, self.offset, self.open.layout);
-        let chunk = match self.open.compression {
-            None => ReadFile {
-                id,
-                offset,
-                len: self.asked,
-                layout,
-            }
-            .reply(data),
-            Some(_) => ReadCompressed { id, offset, layout }.reply(data),
-        }?;
-        let bytes = chunk.data.as_bytes();
-        self.offset = offset.saturating_add(bytes.len() as u32);
-        let wrong_size = |found: u32| ParseError::Length {
-            field: "the file",
-            expected: file.size as usize,
-            found: found as usize,
-        };
+    /// Asks a silent relay again until so long after its last answer. The default is 30 seconds.
+    pub fn patience_ms(mut self, millis: u32) -> Self {
+        self.patience.limit_ms = millis;
+        self
+    }
 
-        if let Some(original) = chunk.original_offset {
-            if original > file.size {
-                return Err(ParseError::Invalid {
-                    field: "offset in the original file",
-                    found: original,
-                }
-                .into());
-            }
-            // No deflate stream is much longer than its file, so this one would never end.
-            if self.offset / 2 > file.size.saturating_add(1024) || self.offset == u32::MAX {
-                return Err(Fault::NoProgress);
-            }
-        }
-        let (sink, stored) = (&mut self.sink, &mut self.stored);
-        match &mut self.inflater {
-            Some(inflater) if bytes.is_empty() && !inflater.is_done() => {
-                return Err(ParseError::Invalid {
-                    field: "end of the zlib stream, at byte",
-                    found: offset,
-                }
-                .into());
-            }
-            Some(inflater) => inflater.feed(bytes, &mut |bytes| match stored
-                .saturating_add(bytes.len() as u32)
-            {
-                len if len > file.size => Err(wrong_size(len).into()),
-                _ => store(sink, stored, bytes, file.size),
-            })?,
-            None => store(sink, stored, bytes, file.size.max(self.offset))?,
-        }
-
-        self.done = match chunk.original_offset.filter(|_| self.inflater.is_none()) {
-            Some(_) if bytes.is_empty() => file.size,
-            Some(original) => original.max(self.done),
-            None => self.stored,
-        };
-        if bytes.is_empty() && self.done != file.size {
-            return Err(wrong_size(self.done).into());
+    fn opened(&mut self, file: FileInfo) {
+        let first = *self.file.get_or_insert(file);
+        let mut handle = Handle::new(&self.open, file);
+        handle.offset = self.received;
+        self.handle = Some(handle);
+        if (file.size, file.modified) != (first.size, first.modified) {
+            let gap = Gap::new(GapCause::Overwritten, Some(1));
+            self.outcome = Some(Err(Fault::Gap(gap)));
+            return;
         }
         (self.progress)(Progress {
             done: self.done,
             total: file.size,
         });
-        Ok(bytes.is_empty() || (self.open.compression.is_none() && self.done == file.size))
+        self.outcome = handle.is_at_plain_end().then_some(Ok(()));
     }
-}
 
-/// Writes all of `bytes`. A sink that is full should have held `needed` bytes.
-fn store(
-    sink: &mut impl Write,
-    stored: &mut u32,
-    mut bytes: &[u8],
-    needed: u32,
-) -> Result<(), Fault> {
-    while !bytes.is_empty() {
-        match sink.write(bytes).map_err(|error| error.kind()) {
-            Ok(0) | Err(ErrorKind::WriteZero) => {
-                return Err(Fault::BufferTooSmall {
-                    needed: needed as usize,
-                    available: *stored as usize,
-                });
-            }
-            Ok(count) => {
-                (bytes, *stored) = (
-                    bytes.get(count..).unwrap_or_default(),
-                    stored.saturating_add(count as u32),
-                )
-            }
-            Err(ErrorKind::Interrupted) => {}
-            Err(kind) => return Err(Fault::Sink(kind)),
+    /// Takes a reply to a read, and says whether the file has ended.
+    fn take(&mut self, data: &[u8]) -> Result<bool, Fault> {
+        let handle = self.handle.as_mut().ok_or(Fault::NoValue)?;
+        let chunk = handle.take(data)?;
+        let size = handle.file.size;
+        let is_end = chunk.data.as_bytes().is_empty() || handle.is_at_plain_end();
+        if is_end && handle.offset < self.received {
+            return Err(cut_stream(handle.offset));
         }
+        // A stream that has begun anew repeats what has already come.
+        let repeated = self.received.saturating_sub(chunk.offset) as usize;
+        let bytes = chunk.data.as_bytes().get(repeated..).unwrap_or_default();
+        if !bytes.is_empty() {
+            self.received = handle.offset;
+            self.is_reopened = false;
+        }
+
+        let (sink, stored) = (&mut self.sink, &mut self.stored);
+        match &mut self.inflater {
+            Some(inflater) if is_end && !inflater.is_done() => {
+                return Err(cut_stream(chunk.offset));
+            }
+            Some(inflater) => inflater.feed(bytes, &mut |bytes| match stored
+                .saturating_add(bytes.len() as u32)
+            {
+                len if len > size => Err(wrong_size(size, len)),
+                _ => store(sink, stored, bytes, size),
+            })?,
+            None => store(sink, stored, bytes, size.max(self.received))?,
+        }
+
+        self.done = match chunk.original_offset.filter(|_| self.inflater.is_none()) {
+            Some(_) if is_end => size,
+            Some(original) => original.max(self.done),
+            None => self.stored,
+        };
+        if is_end && self.done != size {
+            return Err(wrong_size(size, self.done));
+        }
+        (self.progress)(Progress {
+            done: self.done,
+            total: size,
+        });
+        Ok(is_end)
     }
-    Ok(())
+
+    /// Prepares to go on after a call that failed, and says whether that is possible.
+    fn recover(&mut self, fault: &Fault) -> bool {
+        if is_lost(fault) {
+            return self.patience.may_wait();
+        }
+        let Some(handle) = &mut self.handle else {
+            return false;
+        };
+        if is_too_much(fault) {
+            return handle.ask_for_less();
+        }
+        if is_handle_gone(fault) && !self.is_reopened {
+            self.is_reopened = true;
+            self.is_rewound = false;
+            self.handle = None;
+            return true;
+        }
+        // A relay that compresses as it goes can only begin a new stream at its start.
+        let may_rewind = self.is_reopened && handle.compression.is_some() && is_declined(fault);
+        if may_rewind && !self.is_rewound {
+            self.is_rewound = true;
+            handle.offset = 0;
+            return true;
+        }
+        false
+    }
 }
 
 impl<S: Write, F: FnMut(Progress)> Procedure for Download<'_, S, F> {
     type Refusal = Refusal;
 
     fn request(&mut self, data: &mut Writer<'_>) -> Result<Option<Call>, Fault> {
-        let Some(FileInfo { id, size, .. }) = self.file else {
-            return Ok(Some(self.open.request(data)?));
+        let Some(handle) = &mut self.handle else {
+            let open = self.outcome.is_none().then(|| self.open.request(data));
+            return Ok(open.transpose()?);
         };
-        let (offset, layout, is_compressed) = (
-            self.offset,
-            self.open.layout,
-            self.open.compression.is_some(),
-        );
         if self.outcome.is_none() {
-            // As much as leaves the reply, with its status, id and offset, within one frame.
-            let fits = data
-                .room()
-                .saturating_sub(1 + id.as_bytes().len() + usize::from(layout.offset))
-                .max(1);
-            self.asked = size
-                .saturating_sub(offset)
-                .min(fits as u32)
-                .min(field_max(layout.length));
-            let read = data.atomic(|data| match is_compressed {
-                false => ReadFile {
-                    id,
-                    offset,
-                    len: self.asked,
-                    layout,
-                }
-                .request(data),
-                true => ReadCompressed { id, offset, layout }.request(data),
-            });
-            match read {
+            match handle.read(data) {
                 Ok(call) => return Ok(Some(call)),
                 Err(error) => self.outcome = Some(Err(error.into())),
             }
         }
-        Ok((!self.is_closed)
-            .then(|| CloseFile { id, is_compressed }.request(data))
-            .transpose()?)
+        Ok(Some(handle.close(data)?))
     }
 
     fn reply(&mut self, data: Result<&[u8], Fault>) -> Result<(), Fault> {
-        match (self.file, self.outcome) {
-            (None, _) => {
-                let file = self.open.reply(data?)?;
-                (self.progress)(Progress {
-                    done: 0,
-                    total: file.size,
-                });
-                self.outcome =
-                    (file.size == 0 && self.open.compression.is_none()).then_some(Ok(()));
-                self.file = Some(file);
-            }
-            (Some(file), None) => match data.and_then(|data| self.take(file, data)) {
+        // The copy is what it is by now, and a retried close is refused, so its reply decides nothing.
+        if self.outcome.is_some() {
+            self.handle = None;
+            return Ok(());
+        }
+        match data {
+            Err(fault) if self.recover(&fault) => return Ok(()),
+            data if self.handle.is_none() => self.opened(self.open.reply(data?)?),
+            data => match data.and_then(|data| self.take(data)) {
                 Ok(false) => {}
                 ended => self.outcome = Some(ended.map(drop)),
             },
-            // The copy is what it is by now, and a retried close is refused, so its reply decides nothing.
-            (Some(_), Some(_)) => self.is_closed = true,
         }
+        self.patience.hear();
         Ok(())
+    }
+
+    fn tick(&mut self, now: Instant) {
+        self.patience.now = now;
     }
 }
 

@@ -39,6 +39,11 @@ pub(super) fn fence(address: u8, fence: Fence<'_>, nonce: u8, buffer: &mut [u8])
     emit(address, FUNCTION, &[READ_TIME, number, 0], buffer)
 }
 
+/// Whether `request` is the read that fences are made of.
+pub(super) fn reads_clock(request: &[u8]) -> bool {
+    matches!(request, [_, FUNCTION, READ_TIME, ..])
+}
+
 fn emit(address: u8, function: u8, data: &[u8], buffer: &mut [u8]) -> usize {
     let frame = Frame {
         address,

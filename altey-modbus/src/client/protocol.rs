@@ -516,6 +516,10 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Protocol for Altey<B> {
         pairing::reply_kind(frame)
     }
 
+    fn shows_echo(&self, request: &[u8]) -> bool {
+        pairing::reads_clock(request)
+    }
+
     fn fence(&self, fence: Fence<'_>, nonce: u8, buffer: &mut [u8; Fence::MAX_LEN]) -> usize {
         pairing::fence(self.address, fence, nonce, buffer)
     }

@@ -191,7 +191,7 @@ impl<S: Storage, const N: usize> Device for Relay<S, N> {
         now: Instant,
     ) -> Result<&'a [u8], ParseError> {
         let address = Frame::split(request).address;
-        if !self.is_ours(address) {
+        if !self.is_ours(address) || !self.service.storage.is_listening(now) {
             return Frame::parse(request).map(|_| &[][..]);
         }
         let reply = modbus::answer(request, buffer, |frame, data| {

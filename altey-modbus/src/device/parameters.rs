@@ -28,6 +28,9 @@ fn block(
         !matches!(kind, ParameterKind::Unknown(_)),
         ReplyCode::BadParameters,
     )?;
+    if !storage.has_parameters(kind) {
+        return Ok(());
+    }
     data.be(kind)?;
     if kind == ParameterKind::AllPrograms {
         data.u8(storage.programs())?;

@@ -46,6 +46,11 @@ pub trait Storage {
     /// Called once before each request is carried out, for a clock that has no other source of time.
     fn tick(&mut self, now: Instant) {}
 
+    /// Whether a request that comes `now` is carried out and answered at all.
+    fn is_listening(&mut self, now: Instant) -> bool {
+        true
+    }
+
     /// A holding register.
     fn register(&mut self, address: u16) -> Result<u16, Exception> {
         Err(Exception::IllegalAddress)
@@ -79,6 +84,11 @@ pub trait Storage {
     /// Sets the daylight-saving rule.
     fn write_daylight_saving(&mut self, rule: DaylightSaving) -> Result<(), ReplyCode> {
         Err(ReplyCode::AccessDenied)
+    }
+
+    /// Whether the model has parameters of this type. One that it lacks is left out of a reply.
+    fn has_parameters(&self, kind: ParameterKind) -> bool {
+        true
     }
 
     /// A parameter of type 5 to 8. One that is there must stay there throughout a request.

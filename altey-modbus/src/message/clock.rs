@@ -7,7 +7,7 @@ use super::*;
 use crate::catalog::{Timestamp, Weekday};
 
 empty_requests! {
-    /// Subfunction 4: reads the clock.
+    /// Subfunction 4: reads the clock, whatever it shows. Its offset includes summer time.
     ReadTime;
     /// Subfunction 6: reads the daylight-saving rule.
     ReadDaylightSaving;
@@ -27,10 +27,13 @@ common_wire::layout! { Be;
     }
 
     /// A relay's time.
+    ///
+    /// The offset that subfunction 4 reads includes summer time, while subfunction 5 takes the zone
+    /// alone. **Writing back what was read in summer moves the zone.**
     pub struct RelayTime {
         /// The moment.
         pub utc: Timestamp,
-        /// How far local time is ahead of UTC.
+        /// How far local time is ahead of UTC: with summer time when read, without it when written.
         pub offset: Quantity<i16, Minute>,
     }
 
@@ -79,9 +82,14 @@ pub(super) fn check_offset(offset: Quantity<i16, Minute>) -> Result<(), BuildErr
 }
 
 impl RelayTime {
-    /// What the relay shows.
+    /// What the relay shows. It is [invalid](LocalTime::is_valid) if the moment is, or if the offset
+    /// is a day or more.
     pub fn local(&self) -> LocalTime {
-        self.utc.to_local(self.offset.raw())
+        if self.utc.is_valid() && self.check().is_ok() {
+            self.utc.to_local(self.offset.raw())
+        } else {
+            LocalTime::date(0, 0, 0)
+        }
     }
 
     /// Fails unless the offset is less than a day.

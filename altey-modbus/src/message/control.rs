@@ -37,7 +37,8 @@ common_wire::layout! { Be;
 }
 
 impl Control {
-    /// Closes the breaker. It is the only command that the specification shows.
+    /// Command 14, which closes the breaker in the specification's only example. **Check your
+    /// model's memory map**: it may do something else there.
     pub const CLOSE_BREAKER: Self = Self { command: 14 };
 }
 

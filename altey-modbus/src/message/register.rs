@@ -37,7 +37,8 @@ common_wire::data! {
         pub bit: u8,
     }
 
-    /// Reads the nine time registers.
+    /// Reads the nine time registers. If they hold no real time, the clock is
+    /// [not set](crate::Error::ClockNotSet).
     #[derive(Copy, Eq)]
     pub struct ReadTimeRegisters {
         /// The first one's address: 0x0108 in the UZT.
@@ -191,7 +192,12 @@ impl Operation<Refusal> for ReadTimeRegisters {
     }
 
     fn reply(&self, data: &[u8]) -> Result<RegisterTime, Fault> {
-        Ok(RegisterTime::from_registers(registers(self.address, data)?))
+        let time = RegisterTime::from_registers(registers(self.address, data)?);
+        if time.time.is_valid() && time.millisecond < 1000 {
+            Ok(time)
+        } else {
+            Err(Fault::ClockNotSet)
+        }
     }
 }
 

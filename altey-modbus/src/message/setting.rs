@@ -22,7 +22,7 @@ common_wire::layout! { Be;
         pub multiplier: i32,
         /// The scale's denominator.
         pub divisor: i32,
-        /// The difference between raw values, assumed to count from the least.
+        /// The difference between raw values. Steps may count from the least value or from zero.
         pub step: i32,
         /// The unit.
         pub unit: Unit,
@@ -90,17 +90,22 @@ impl Limits {
         self.check(raw).map(|()| raw)
     }
 
-    /// Fails unless a raw value is within the range, and on a step.
+    /// Fails unless a raw value is within the range, and on a step. The specification does not say
+    /// whether steps count from the least value or from zero, so either passes.
     pub fn check(&self, raw: i32) -> Result<(), BuildError> {
         if raw < self.min || self.max < raw {
             return Err(self.out_of_range());
         }
-        match raw.abs_diff(self.min).checked_rem(self.step.unsigned_abs()) {
-            None | Some(0) => Ok(()),
-            Some(_) => Err(BuildError::Invalid(
-                "the value is not on one of the setting's steps",
-            )),
+        let is_on_step = |origin: i32| {
+            let rest = raw.abs_diff(origin).checked_rem(self.step.unsigned_abs());
+            matches!(rest, None | Some(0))
+        };
+        if is_on_step(self.min) || is_on_step(0) {
+            return Ok(());
         }
+        Err(BuildError::Invalid(
+            "the value is not on one of the setting's steps",
+        ))
     }
 
     fn out_of_range(&self) -> BuildError {

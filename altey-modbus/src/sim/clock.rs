@@ -37,14 +37,17 @@ impl RunningClock {
     }
 
     pub(super) fn tick(&mut self, now: Instant) {
-        // An instant in the past, as from a new connection's clock, adds nothing.
-        self.utc.0 = self.utc.0.saturating_add(self.last_tick.until(now).into());
+        // An instant in the past, as from a new connection's clock, adds nothing. A clock that is
+        // not set stands still.
+        if self.utc.is_valid() {
+            self.utc.0 = self.utc.0.saturating_add(self.last_tick.until(now).into());
+        }
         self.last_tick = now;
     }
 
-    /// The minutes that daylight saving adds now.
-    fn shift(&self) -> i16 {
-        let (standard, shift) = (self.utc.to_local(self.zone), self.rule.shift.raw());
+    /// The minutes that daylight saving adds now in `zone`.
+    fn shift(&self, zone: i16) -> i16 {
+        let (standard, shift) = (self.utc.to_local(zone), self.rule.shift.raw());
         let (Some(start), Some(end)) = (
             self.rule.start.in_year(standard.year),
             self.rule.end.in_year(standard.year),
@@ -65,14 +68,21 @@ impl RunningClock {
         if is_summer { shift } else { 0 }
     }
 
+    fn offset(&self, zone: i16) -> i16 {
+        zone.saturating_add(self.shift(zone))
+    }
+
     pub(super) fn read(&self) -> RelayTime {
         RelayTime {
             utc: self.utc,
-            offset: Quantity::new(self.zone.saturating_add(self.shift())),
+            offset: Quantity::new(self.offset(self.zone)),
         }
     }
 
     pub(super) fn registers(&self) -> Option<[u16; 9]> {
+        if !self.utc.is_valid() {
+            return Some([self.utc.0 as u16; 9]);
+        }
         let clock = self.read();
         let time = RegisterTime {
             time: clock.local(),
@@ -88,12 +98,13 @@ impl RunningClock {
         time.to_registers().ok()?;
         let seconds =
             u64::try_from(time.time.seconds() - 60 * i64::from(time.offset.raw())).ok()?;
-        (self.utc, self.zone) = (
-            Timestamp(1000 * seconds + u64::from(time.millisecond)),
-            time.offset.raw(),
-        );
-        // The registers' offset includes daylight saving.
-        self.zone = self.zone.saturating_sub(self.shift());
+        self.utc = Timestamp(1000 * seconds + u64::from(time.millisecond));
+        // The registers' offset includes daylight saving. In the hour that comes twice, two zones
+        // give that offset, and the relay stays in its own.
+        let offset = time.offset.raw();
+        let zones = [self.zone, offset.saturating_sub(self.rule.shift.raw())];
+        let zone = zones.into_iter().find(|&zone| self.offset(zone) == offset);
+        self.zone = zone.unwrap_or(offset);
         Some(())
     }
 }

@@ -32,19 +32,48 @@ fn sine(step: u32) -> i32 {
     if step % 60 < 30 { size } else { -size }
 }
 
+/// A fault between two phases, which a breaker clears.
 #[derive(Clone, Copy)]
 pub(super) struct Recording {
-    pub(super) index: u16,
+    /// No other recording of its relay has this.
+    pub(super) key: u32,
+    pub(super) start: Timestamp,
     pub(super) samples: u32,
+    pub(super) signal: u16,
+    /// The name of what is protected.
+    pub(super) circuit: &'static str,
+    /// The phase that has no part in the fault, from 0 for A.
+    pub(super) healthy_phase: u32,
+    /// The peaks of the load's and of the fault's current, in tenths of an ampere.
+    pub(super) load_peak: i32,
+    pub(super) fault_peak: i32,
+    /// Whether the fault's current returns through the other phase, as a real one does.
+    pub(super) is_loop: bool,
 }
 
 impl Recording {
+    /// One of the default relay's, whose content follows from its key.
+    pub(super) fn made_up(key: u32) -> Self {
+        let age_ms = (u64::from(key) + 1) * (2 * HOUR_MS + 125);
+        Self {
+            key,
+            start: Timestamp(START_MS.saturating_sub(age_ms)),
+            samples: 0,
+            signal: (key % 3) as u16,
+            circuit: "T1",
+            healthy_phase: (key % 3 + 2) % 3,
+            load_peak: 4000,
+            fault_peak: 40_000 + 1000 * (key % 60) as i32,
+            is_loop: false,
+        }
+    }
+
     pub(super) fn summary(self) -> Oscillogram {
         Oscillogram {
-            time: Timestamp(START_MS - (u64::from(self.index) + 1) * (2 * HOUR_MS + 125)),
+            time: self.start,
             duration: Quantity::new(self.samples),
             signal_kind: SignalKind::Output,
-            signal: self.index % 3,
+            signal: self.signal,
         }
     }
 
@@ -57,18 +86,23 @@ impl Recording {
         text.write_str(
             "--- file type: CFG ---\r\nSimulated substation,SIM-000001,2013\r\n7,3A,4D\r\n",
         )?;
+        let circuit = self.circuit;
         for (number, phase) in (1..).zip(["A", "B", "C"]) {
             write!(
                 text,
-                "{number},I{phase},{phase},T1,A,0.1,0,0,-99999,99998,600,5,P\r\n"
+                "{number},I{phase},{phase},{circuit},A,0.1,0,0,-99999,99998,600,5,P\r\n"
             )?;
         }
         for (number, name) in (1..).zip(["Pickup", "Trip", "Breaker closed", "Alarm"]) {
-            write!(text, "{number},{name},,T1,{}\r\n", u8::from(number == 3))?;
+            write!(
+                text,
+                "{number},{name},,{circuit},{}\r\n",
+                u8::from(number == 3)
+            )?;
         }
         write!(text, "50\r\n1\r\n1000,{}\r\n", self.samples)?;
         let start = self.summary().time.0;
-        for millis in [start, start + u64::from(self.inception())] {
+        for millis in [start, start.saturating_add(self.inception().into())] {
             let time = Timestamp(millis).to_local(0);
             write!(text, "{:02}/{:02}/{},", time.day, time.month, time.year)?;
             write!(
@@ -97,13 +131,15 @@ impl Recording {
         let has_tripped = sample >= 3 * self.inception();
         write!(text, "{:07},{:010}", sample + 1, 1000 * u64::from(sample))?;
         for phase in 0..3 {
-            let is_healthy = phase == u32::from(self.index + 2) % 3;
-            let peak = match (is_open, is_faulted && !is_healthy) {
+            let wave = |peak: i32, phase: u32| peak * sine(3 * sample + 40 * phase) / 1000;
+            let leading = (self.healthy_phase + 1) % 3;
+            let current = match (is_open, is_faulted && phase != self.healthy_phase) {
                 (true, _) => 0,
-                (_, true) => 40 + i32::from(self.index),
-                _ => 4,
+                (_, true) if self.is_loop && phase != leading => -wave(self.fault_peak, leading),
+                (_, true) => wave(self.fault_peak, phase),
+                _ => wave(self.load_peak, phase),
             };
-            write!(text, ",{:06}", peak * sine(3 * sample + 40 * phase))?;
+            write!(text, ",{current:06}")?;
         }
         for is_on in [is_faulted, is_faulted && has_tripped, !is_open, has_tripped] {
             write!(text, ",{}", u8::from(is_on))?;

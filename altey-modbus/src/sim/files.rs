@@ -1,13 +1,15 @@
 //! The oscillograms' files, computed or given by the caller.
 
 use common_wire::Text;
+use heapless::Deque;
 
 use super::comtrade::{Cff, Recording};
 use super::deflate::Deflater;
 use crate::device::{Compressed, File};
 use crate::message::OscillogramPath;
 
-pub(super) const OSCILLOGRAMS: u16 = 24;
+/// How many the memory holds.
+const CAPACITY: usize = 24;
 
 /// A caller's file, with its zlib stream.
 #[derive(Clone, Copy)]
@@ -30,6 +32,9 @@ enum Stream {
 pub(super) struct Files {
     pub(super) samples: u32,
     pub(super) given: Option<Given>,
+    /// The newest is in front.
+    recordings: Deque<Recording, CAPACITY>,
+    next_key: u32,
     stream: Option<Stream>,
 }
 
@@ -49,18 +54,53 @@ fn copy(bytes: &mut [u8], source: &[u8], offset: usize) -> usize {
 }
 
 impl Files {
-    pub(super) const fn new() -> Self {
-        Self {
+    pub(super) fn new() -> Self {
+        let mut files = Self {
             samples: 500,
             given: None,
+            recordings: Deque::new(),
+            next_key: CAPACITY as u32,
             stream: None,
+        };
+        for key in (0..CAPACITY as u32).rev() {
+            files.push(Recording::made_up(key));
         }
+        files
+    }
+
+    fn push(&mut self, recording: Recording) {
+        if self.recordings.is_full() {
+            self.recordings.pop_back();
+        }
+        let is_stored = self.recordings.push_front(recording).is_ok();
+        debug_assert!(is_stored);
+    }
+
+    /// Adds the recording that `make` gives for a new key. A full memory loses its oldest.
+    pub(super) fn add(&mut self, make: impl FnOnce(u32) -> Recording) {
+        self.push(make(self.next_key));
+        self.next_key = self.next_key.wrapping_add(1);
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.recordings.clear();
+    }
+
+    pub(super) fn count(&self) -> u16 {
+        self.recordings.len() as u16
+    }
+
+    /// Where the recording of an open file is now.
+    pub(super) fn index_of(&self, file: File) -> Option<u16> {
+        let index = self.recordings.iter().position(|one| one.key == file.key);
+        index.map(|index| index as u16)
     }
 
     pub(super) fn recording(&self, index: u16) -> Option<Recording> {
-        (index < OSCILLOGRAMS).then_some(Recording {
-            index,
+        let recording = self.recordings.iter().nth(index.into())?;
+        Some(Recording {
             samples: self.samples,
+            ..*recording
         })
     }
 
@@ -73,10 +113,10 @@ impl Files {
     }
 
     pub(super) fn find(&self, path: Text<'_>) -> Option<File> {
-        let index = (0..OSCILLOGRAMS)
+        let index = (0..self.count())
             .find(|&index| OscillogramPath::new(index).is_ok_and(|own| own.as_text() == path))?;
         Some(File {
-            key: index.into(),
+            key: self.recording(index)?.key,
             size: self.size(index)?,
             modified: self.recording(index)?.summary().time,
         })

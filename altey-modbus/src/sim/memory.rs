@@ -8,8 +8,9 @@ use common_wire::{Quantity, Text, Writer};
 
 use super::clock::RunningClock;
 use super::comtrade::{MAX_SAMPLES, Recording};
-use super::files::{Files, Given, OSCILLOGRAMS};
+use super::files::{Files, Given};
 use super::journals::{self, Change, Journals};
+use super::states::States;
 use super::{HOUR_MS, START_MS, tables};
 use crate::catalog::*;
 use crate::device::{Compressed, File, Storage};
@@ -33,11 +34,12 @@ struct Growth {
 #[derive(Clone)]
 pub struct Memory {
     address: u8,
-    clock: RunningClock,
-    settings: [[i32; 2]; tables::SETTINGS],
+    pub(super) clock: RunningClock,
+    pub(super) settings: [[i32; 2]; tables::SETTINGS],
     journals: Journals,
     growth: Option<Growth>,
-    files: Files,
+    pub(super) files: Files,
+    pub(super) states: States,
     is_breaker_closed: bool,
     commands: u32,
 }
@@ -52,6 +54,7 @@ impl Memory {
             journals: Journals::new(),
             growth: None,
             files: Files::new(),
+            states: States::default(),
             is_breaker_closed: false,
             commands: 0,
         }
@@ -127,6 +130,9 @@ impl Storage for Memory {
 
     fn tick(&mut self, now: Instant) {
         self.clock.tick(now);
+        if self.states.is_oscillogram_due() {
+            self.add_oscillogram();
+        }
         if let Some(growth) = &mut self.growth {
             growth.requests += 1;
             if growth.requests == growth.every {
@@ -135,6 +141,10 @@ impl Storage for Memory {
                 self.add_records(kind, records);
             }
         }
+    }
+
+    fn is_listening(&mut self, now: Instant) -> bool {
+        self.states.is_listening(now)
     }
 
     fn register(&mut self, address: u16) -> Result<u16, Exception> {
@@ -164,6 +174,9 @@ impl Storage for Memory {
         if (request.address, request.values.len()) != (TIME_REGISTERS, 9) {
             return Err(Exception::IllegalAddress);
         }
+        if self.states.ignores_writes {
+            return Ok(());
+        }
         let registers = core::array::from_fn(|_| request.values.next().unwrap_or(0));
         self.clock
             .write_registers(registers)
@@ -175,7 +188,11 @@ impl Storage for Memory {
     }
 
     fn write_time(&mut self, clock: RelayTime) -> Result<(), ReplyCode> {
-        (self.clock.utc, self.clock.zone) = (clock.utc, clock.offset.raw());
+        if self.states.ignores_writes {
+            return Ok(());
+        }
+        self.clock.utc = clock.utc;
+        self.clock.zone = clock.offset.raw();
         Ok(())
     }
 
@@ -184,8 +201,15 @@ impl Storage for Memory {
     }
 
     fn write_daylight_saving(&mut self, rule: DaylightSaving) -> Result<(), ReplyCode> {
+        if self.states.ignores_writes {
+            return Ok(());
+        }
         self.clock.rule = rule;
         Ok(())
+    }
+
+    fn has_parameters(&self, kind: ParameterKind) -> bool {
+        self.states.has_parameters(kind)
     }
 
     fn binary(&mut self, kind: ParameterKind, id: u16) -> Option<bool> {
@@ -217,8 +241,12 @@ impl Storage for Memory {
         2
     }
 
+    fn active_program(&self) -> u8 {
+        1 + u8::from(self.states.is_second_program_active)
+    }
+
     fn limits(&self, id: u16) -> Option<Limits> {
-        tables::limits(id)
+        self.states.limits(id).or(tables::limits(id))
     }
 
     fn setting(&self, program: u8, id: u16) -> Result<i32, ReplyCode> {
@@ -229,6 +257,9 @@ impl Storage for Memory {
     }
 
     fn write_settings(&mut self, request: WriteSettings<'_>) -> Result<(), ReplyCode> {
+        if self.states.ignores_writes {
+            return Ok(());
+        }
         for ProgramSettings {
             program: wanted,
             settings,
@@ -276,7 +307,7 @@ impl Storage for Memory {
     }
 
     fn oscillogram_count(&mut self) -> u16 {
-        OSCILLOGRAMS
+        self.files.count()
     }
 
     fn oscillogram(&mut self, index: u16) -> Result<Oscillogram, ReplyCode> {
@@ -292,7 +323,7 @@ impl Storage for Memory {
             .files
             .size(0)
             .unwrap_or(0)
-            .saturating_mul(OSCILLOGRAMS.into());
+            .saturating_mul(self.files.count().into());
         Ok(FlashUsage {
             total: Quantity::new(TOTAL),
             free: Quantity::new(TOTAL.saturating_sub(used)),
@@ -300,21 +331,29 @@ impl Storage for Memory {
     }
 
     fn file(&mut self, path: Text<'_>) -> Result<File, ReplyCode> {
+        self.states.open_file();
         self.files.find(path).ok_or(ReplyCode::OpenFailed)
     }
 
     fn read_file(&mut self, file: File, offset: u32, bytes: &mut [u8]) -> Result<(), ReplyCode> {
-        let is_whole = self.file_bytes(file.key as u16, offset, bytes) == bytes.len();
+        self.states.read_file(Some(bytes.len()))?;
+        let index = self.files.index_of(file).ok_or(ReplyCode::ReadFailed)?;
+        let is_whole = self.file_bytes(index, offset, bytes) == bytes.len();
         is_whole.then_some(()).ok_or(ReplyCode::ReadFailed)
     }
 
     fn start_compressing(&mut self, file: File, _: Compression) -> Result<(), ReplyCode> {
-        self.files
-            .start_compressing(file.key as u16)
+        if self.states.refuses_compression {
+            return Err(ReplyCode::UnknownSubfunction);
+        }
+        let index = self.files.index_of(file);
+        index
+            .and_then(|index| self.files.start_compressing(index))
             .ok_or(ReplyCode::OpenFailed)
     }
 
     fn compress(&mut self, bytes: &mut [u8]) -> Result<Compressed, ReplyCode> {
+        self.states.read_file(None)?;
         self.files.compress(bytes).ok_or(ReplyCode::ReadFailed)
     }
 

@@ -51,6 +51,7 @@ mod deflate;
 mod files;
 mod journals;
 mod memory;
+mod states;
 mod tables;
 
 pub use memory::Memory;

@@ -77,6 +77,8 @@ pub enum Error<E, R> {
     Gap(Gap),
     /// The device's clock shows no real time.
     ClockNotSet,
+    /// The caller stopped a procedure before its end.
+    Cancelled,
 }
 
 /// An [`Error`] of the parts that do no I/O.
@@ -108,6 +110,7 @@ impl<E, R> Error<E, R> {
             Self::SecondMaster => Error::SecondMaster,
             Self::Gap(gap) => Error::Gap(gap),
             Self::ClockNotSet => Error::ClockNotSet,
+            Self::Cancelled => Error::Cancelled,
         }
     }
 }
@@ -177,6 +180,7 @@ impl<E: fmt::Display, R: fmt::Display> fmt::Display for Error<E, R> {
             ),
             Self::Gap(gap) => gap.fmt(f),
             Self::ClockNotSet => f.write_str("the device's clock is not set"),
+            Self::Cancelled => f.write_str("cancelled"),
             Self::SecondMaster => f.write_str(
                 "two replies came to one request: a second master (another program) polls this \
                  device over the same line, and its replies cannot be told from ours",

@@ -177,6 +177,11 @@ pub trait Protocol {
         ReplyKind::Certain
     }
 
+    /// Whether no reply can equal `request`, so that a copy of it shows an echo, as a fence's does.
+    fn shows_echo(&self, _request: &[u8]) -> bool {
+        false
+    }
+
     /// Frames a harmless read, and gives its length. Equal arguments give the same frame.
     fn fence(&self, _fence: Fence<'_>, _nonce: u8, _buffer: &mut [u8; Fence::MAX_LEN]) -> usize {
         0

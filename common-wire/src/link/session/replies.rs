@@ -75,9 +75,10 @@ impl<P: Protocol> Session<P> {
         search.wait.is_frame_under_way = false;
         // Before the first try, a frame that equals the request is an old acknowledgement.
         let echoed = if self.tries > 0 { sent } else { &[] };
+        // No true reply equals a fence, so a copy of one shows an echo that nobody declared.
+        let shows_echo = !is_own || self.protocol.shows_echo(sent);
         let passed = |reason, bytes: &[u8]| {
-            // No true reply equals a fence, so this shows an echo that nobody declared.
-            line.order.has_echo |= !is_own && reason == Reason::Echo;
+            line.order.has_echo |= shows_echo && reason == Reason::Echo;
             let event = Event::new(now, EventKind::PassedOver(reason), bytes);
             tracer.event(event.secret_from(line.is_secret_about.then_some(0)));
         };
