@@ -12,6 +12,7 @@ mod journal;
 mod oscillogram;
 mod oscillogram_since;
 mod pairing;
+mod parameters;
 mod ping;
 mod protocol;
 mod settings;
@@ -24,9 +25,10 @@ pub use download::Download;
 pub use fetch::{Activity, Fetch, Fetched, Wanted};
 #[cfg(feature = "inflate")]
 pub use inflate::Inflater;
-pub use journal::{Journal, Query};
+pub use journal::{Journal, JournalSince, KeptDescriptor, Query};
 pub use oscillogram::Oscillograms;
 pub use oscillogram_since::OscillogramsSince;
+pub use parameters::{Parameter, ParameterValue, Parameters};
 pub use ping::Ping;
 pub use protocol::Altey;
 pub use settings::{SettingOutcome, SettingUpdate, UpdateSettings};
@@ -39,7 +41,7 @@ use common_wire::modbus::Table;
 use common_wire::unit::Minute;
 use common_wire::{Quantity, Seq, Text};
 
-use crate::catalog::{Compression, IdentityItem, Timestamp};
+use crate::catalog::{Compression, IdentityItem, ParameterKind, Timestamp};
 use crate::message::*;
 
 /// Why a call failed. `E` is the port's error.
@@ -148,7 +150,12 @@ common_wire::clients! {
     }
 
     walks {
-        /// Reads a journal, newest first, without a gap or a repeat while new records arrive.
+        /// Reads parameters of one type: an item for each id, in their order, also where the relay
+        /// has no value. Unlike [`parameters`](Self::parameters), it splits a list that is too long.
+        fn each_parameter['i](kind: ParameterKind, ids: &'i [u16]) -> Parameters<'i> = Parameters::new(kind, ids);
+
+        /// Reads a journal, by default newest first, without a repeat while new records arrive. Once
+        /// it has ended, `gap` tells whether they overwrote any. `since` reads only what is new.
         ///
         /// `descriptor` keeps the descriptor of the event journal or of alarm resets. The other
         /// journals need no room in it.

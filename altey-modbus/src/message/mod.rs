@@ -67,6 +67,7 @@ mod register;
 mod reply;
 mod request;
 mod setting;
+mod zone;
 
 pub use clock::{
     DaylightSaving, Moment, ReadDaylightSaving, ReadTime, RelayTime, WriteDaylightSaving, WriteTime,
@@ -101,6 +102,7 @@ pub use register::{
 pub use reply::{Reply, Status};
 pub use request::{Raw, Request};
 pub use setting::{Limits, ProgramSettings, ProgramValues, Setting, SettingDetails, WriteSettings};
+pub use zone::Zone;
 
 pub use common_wire::modbus::{ReadRegisters, Registers, WriteRegister, WriteRegisters};
 pub(crate) use layout::field_max;

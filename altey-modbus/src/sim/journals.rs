@@ -4,6 +4,7 @@ use common_wire::{BuildError, Bytes, Emit, Quantity, Text, Writer};
 use heapless::Deque;
 
 use super::START_MS;
+use super::journal_states::JournalStates;
 use super::tables::{self, FIRMWARE_VERSION};
 use crate::catalog::{AccessLevel, JournalKind, Phases, ReplyCode, Source, Timestamp, Unit};
 use crate::message::*;
@@ -53,6 +54,13 @@ static EVENTS: [EventName<'static>; 24] = [
     event(122, "Self-test passed"),
     event(UNUSED, ""),
 ];
+static EVENTS_IN_WINDOWS_1251: [EventName<'static>; 24] = {
+    let mut events = EVENTS;
+    let [first, ..] = &mut events;
+    // "Пуск МТЗ"
+    first.name = Text::new(b"\xCF\xF3\xF1\xEA \xCC\xD2\xC7");
+    events
+};
 static INPUTS: [u16; 10] = [0, 1, 2, UNUSED, 4, 5, 6, 7, 8, 9];
 static OUTPUTS: [u16; 8] = [0, 1, 2, 3, 4, 5, 6, UNUSED];
 static INPUT_SIGNALS: [u16; 5] = [UNUSED, 1, 2, 3, 4];
@@ -80,9 +88,9 @@ static ANALOG: [AnalogSlot; 5] = [
     },
 ];
 
-pub(super) fn event_descriptor() -> EventDescriptor<'static> {
+fn event_descriptor(events: &'static [EventName<'static>]) -> EventDescriptor<'static> {
     EventDescriptor {
-        events: (&EVENTS).into(),
+        events: events.into(),
         inputs: (&INPUTS).into(),
         outputs: (&OUTPUTS).into(),
         input_signals: (&INPUT_SIGNALS).into(),
@@ -119,6 +127,7 @@ pub(super) struct Journals {
     rings: [Deque<Stored, CAPACITY>; 5],
     next_number: u64,
     pub(super) settings_version: u32,
+    pub(super) states: JournalStates,
 }
 
 fn position(kind: JournalKind) -> Option<usize> {
@@ -131,6 +140,7 @@ impl Journals {
             rings: [const { Deque::new() }; 5],
             next_number: 0,
             settings_version: 3,
+            states: JournalStates::default(),
         };
         for round in 0..CAPACITY {
             let time = Timestamp(START_MS - 600_007 * (CAPACITY - round) as u64);
@@ -179,6 +189,37 @@ impl Journals {
         }
     }
 
+    pub(super) fn clear(&mut self, kind: JournalKind) {
+        if let Some(ring) = position(kind).and_then(|at| self.rings.get_mut(at)) {
+            ring.clear();
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.rings.iter_mut().for_each(Deque::clear);
+        self.next_number = 0;
+    }
+
+    pub(super) fn event_descriptor(&self) -> EventDescriptor<'static> {
+        event_descriptor(if self.states.is_windows_1251 {
+            &EVENTS_IN_WINDOWS_1251
+        } else {
+            &EVENTS
+        })
+    }
+
+    fn message(&self, number: u64) -> Text<'static> {
+        match number % 3 {
+            // "Включение питания"
+            _ if self.states.is_windows_1251 => {
+                Text::new(b"\xC2\xEA\xEB\xFE\xF7\xE5\xED\xE8\xE5 \xEF\xE8\xF2\xE0\xED\xE8\xFF")
+            }
+            0 => "Power on".into(),
+            1 => "Clock synchronised".into(),
+            _ => "Self-test passed at 25 °C".into(),
+        }
+    }
+
     fn ring(&self, kind: JournalKind) -> Option<&Deque<Stored, CAPACITY>> {
         self.rings.get(position(kind)?)
     }
@@ -213,12 +254,13 @@ impl Journals {
     }
 
     pub(super) fn record(
-        &self,
+        &mut self,
         kind: JournalKind,
         index: u32,
         is_brief: bool,
         data: &mut Writer<'_>,
     ) -> Result<(), ReplyCode> {
+        self.states.was_read = true;
         let record = self
             .ring(kind)
             .and_then(|ring| ring.iter().nth(index as usize));
@@ -231,6 +273,19 @@ impl Journals {
     }
 
     fn write(
+        &self,
+        kind: JournalKind,
+        record: Stored,
+        is_brief: bool,
+        data: &mut Writer<'_>,
+    ) -> Result<(), BuildError> {
+        let start = data.len();
+        self.write_fields(kind, record, is_brief, data)?;
+        let multiple = if self.states.is_padded { 4 } else { 1 };
+        data.pad_to(start + (data.len() - start).next_multiple_of(multiple))
+    }
+
+    fn write_fields(
         &self,
         kind: JournalKind,
         record: Stored,
@@ -258,7 +313,7 @@ impl Journals {
                 program: (self.settings_version >= 3).then_some(change.program),
             })
             .emit(data),
-            (JournalKind::Messages, false) => write_message(number, data),
+            (JournalKind::Messages, false) => write_message(self.message(number), data),
             (JournalKind::AlarmResets, false) => Detail::AlarmReset(AlarmReset {
                 descriptor: alarm_descriptor(),
                 source: Source::Scada,
@@ -319,18 +374,13 @@ fn write_events(number: u64, is_brief: bool, data: &mut Writer<'_>) -> Result<()
     data.be((number / 2) as u32)
 }
 
-fn write_message(number: u64, data: &mut Writer<'_>) -> Result<(), BuildError> {
-    let text = match number % 3 {
-        0 => "Power on",
-        1 => "Clock synchronised",
-        _ => "Self-test passed at 25 °C",
-    };
+fn write_message(text: Text<'_>, data: &mut Writer<'_>) -> Result<(), BuildError> {
     let end = data.len() + 3 + TEXT_LEN;
     Detail::Message(LogMessage {
         scada_access: AccessLevel::ScadaControl,
         kiwi_access: AccessLevel::ProtectionEngineer,
         panel_access: AccessLevel::Full,
-        text: text.into(),
+        text,
     })
     .emit(data)?;
     data.pad_to(end)

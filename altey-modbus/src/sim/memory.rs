@@ -36,7 +36,7 @@ pub struct Memory {
     address: u8,
     pub(super) clock: RunningClock,
     pub(super) settings: [[i32; 2]; tables::SETTINGS],
-    journals: Journals,
+    pub(super) journals: Journals,
     growth: Option<Growth>,
     pub(super) files: Files,
     pub(super) states: States,
@@ -132,6 +132,9 @@ impl Storage for Memory {
         self.clock.tick(now);
         if self.states.is_oscillogram_due() {
             self.add_oscillogram();
+        }
+        if let Some(kind) = self.journals.states.due_journal() {
+            self.add_records(kind, 1);
         }
         if let Some(growth) = &mut self.growth {
             growth.requests += 1;
@@ -299,7 +302,7 @@ impl Storage for Memory {
     }
 
     fn event_descriptor(&self) -> Result<EventDescriptor<'_>, ReplyCode> {
-        Ok(journals::event_descriptor())
+        Ok(self.journals.event_descriptor())
     }
 
     fn alarm_descriptor(&self) -> Result<AlarmDescriptor<'_>, ReplyCode> {
@@ -383,7 +386,10 @@ impl Storage for Memory {
     }
 
     fn identity(&self, item: IdentityItem) -> Option<IdentityValue<'_>> {
-        tables::identity(item)
+        self.journals
+            .states
+            .identity(item)
+            .or(tables::identity(item))
     }
 }
 

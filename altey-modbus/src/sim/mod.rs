@@ -49,11 +49,14 @@ mod clock;
 mod comtrade;
 mod deflate;
 mod files;
+mod journal_states;
 mod journals;
+mod large_journal;
 mod memory;
 mod states;
 mod tables;
 
+pub use large_journal::{LARGE_BUFFER_LEN, LargeJournal, large_journal};
 pub use memory::Memory;
 
 use crate::device::Relay;
