@@ -15,6 +15,7 @@ mod pairing;
 mod parameters;
 mod ping;
 mod protocol;
+mod serial;
 mod settings;
 #[cfg(feature = "inflate")]
 mod spool;

@@ -200,6 +200,10 @@ impl Procedure for Oscillograms {
         }
         Ok(())
     }
+
+    fn repeat(&mut self) -> bool {
+        true
+    }
 }
 
 impl Lend<'_> for Oscillograms {

@@ -6,12 +6,10 @@ use common_wire::link::{
 use common_wire::{Be, BuildError, Seq, Writer};
 
 use super::Oscillograms;
-use super::failure::{is_declined, is_too_much};
+use super::failure::is_too_much;
 use super::oscillogram::{PAGE_LEN, entries_that_fit, mark};
-use crate::catalog::IdentityItem;
-use crate::message::{
-    CountOscillograms, Fault, Identify, IdentityValue, Oscillogram, ReadOscillograms, Refusal,
-};
+use super::serial;
+use crate::message::{CountOscillograms, Fault, Oscillogram, ReadOscillograms, Refusal};
 
 const PROTOCOL: u8 = 3;
 
@@ -98,27 +96,6 @@ impl Resume for Oscillograms {
             delivered: 0,
         }
     }
-}
-
-fn identify() -> Identify<'static> {
-    Identify {
-        items: (&[IdentityItem::SerialNumber]).into(),
-    }
-}
-
-/// The fingerprint of the relay's serial number, or 0 if it gives none.
-fn device(data: Result<&[u8], Fault>) -> Result<u32, Fault> {
-    let mut items = match data.and_then(|data| identify().reply(data)) {
-        Err(fault) if is_declined(&fault) => return Ok(0),
-        items => items?,
-    };
-    let serial = items.find(|one| one.item == IdentityItem::SerialNumber);
-    Ok(match serial.map(|one| one.value) {
-        Some(IdentityValue::Text(text)) if !text.as_bytes().is_empty() => {
-            Place::fingerprint(text.as_bytes())
-        }
-        _ => 0,
-    })
 }
 
 const fn before_oldest(device: u32) -> Place {
@@ -274,7 +251,7 @@ impl Procedure for OscillogramsSince {
             Step::Done => return Ok(None),
             Step::Reject(error) => return Err(error.into()),
             _ if self.idle > MAX_IDLE => return Err(Fault::NoProgress),
-            Step::Identify => identify().request(data)?,
+            Step::Identify => serial::request(data)?,
             Step::FirstCount | Step::Recount | Step::ConfirmOldest(_) => {
                 CountOscillograms.request(data)?
             }
@@ -288,7 +265,7 @@ impl Procedure for OscillogramsSince {
     fn reply(&mut self, data: Result<&[u8], Fault>) -> Result<(), Fault> {
         self.idle = self.idle.saturating_add(data.is_ok().into());
         match (self.step, data) {
-            (Step::Identify, _) => self.take_device(device(data)?),
+            (Step::Identify, _) => self.take_device(serial::fingerprint(data)?),
             (Step::Follow | Step::Oldest, Err(fault))
                 if is_too_much(&fault) && self.request.count > 2 =>
             {
@@ -298,6 +275,10 @@ impl Procedure for OscillogramsSince {
             _ => self.take_count(CountOscillograms.reply(data?)?),
         }
         Ok(())
+    }
+
+    fn repeat(&mut self) -> bool {
+        true
     }
 }
 

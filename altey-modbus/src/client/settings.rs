@@ -357,6 +357,10 @@ impl Procedure for UpdateSettings<'_> {
         }
         Ok(())
     }
+
+    fn repeat(&mut self) -> bool {
+        true
+    }
 }
 
 impl Task for UpdateSettings<'_> {

@@ -182,7 +182,7 @@ impl<'a> OpenFile<'a> {
             0 => Text::new(reader.peek()).as_bytes().len() + 1,
             width => read_field(reader, width, "path length")? as usize,
         };
-        let path = Text::new(reader.take(len, "path")?);
+        let path = text(reader.take(len, "path")?);
         let mode = read_field(reader, layout.mode, Self::MODE)?;
         let code = is_compressed
             .then(|| read_field(reader, layout.compression, "compression"))

@@ -45,31 +45,8 @@ impl RunningClock {
         self.last_tick = now;
     }
 
-    /// The minutes that daylight saving adds now in `zone`.
-    fn shift(&self, zone: i16) -> i16 {
-        let (standard, shift) = (self.utc.to_local(zone), self.rule.shift.raw());
-        let (Some(start), Some(end)) = (
-            self.rule.start.in_year(standard.year),
-            self.rule.end.in_year(standard.year),
-        ) else {
-            return 0;
-        };
-        // The change back is given in summer time.
-        let (now, start, end) = (
-            standard.seconds(),
-            start.seconds(),
-            end.seconds() - 60 * i64::from(shift),
-        );
-        let is_summer = if start <= end {
-            (start..end).contains(&now)
-        } else {
-            !(end..start).contains(&now)
-        };
-        if is_summer { shift } else { 0 }
-    }
-
     fn offset(&self, zone: i16) -> i16 {
-        zone.saturating_add(self.shift(zone))
+        self.rule.offset_at(self.utc, zone)
     }
 
     pub(super) fn read(&self) -> RelayTime {

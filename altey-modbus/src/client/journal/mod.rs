@@ -8,7 +8,6 @@ mod descent;
 mod descriptor;
 mod pager;
 mod query;
-mod serial;
 mod since;
 mod steps;
 
@@ -23,6 +22,7 @@ use common_wire::Writer;
 use common_wire::link::{Call, Gap, Lend, Operation, Page, Procedure, Progress, Walk};
 
 use super::failure::{is_declined, is_too_much};
+use super::serial;
 use crate::catalog::{JournalKind, ReplyCode};
 use crate::message::*;
 use ascent::{Ascent, Expected};

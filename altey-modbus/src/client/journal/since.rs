@@ -5,10 +5,11 @@ use common_wire::link::{
 };
 use common_wire::{BuildError, Writer};
 
+use super::Journal;
 use super::ascent::Expected;
 use super::pager::Stamp;
-use super::{Journal, serial};
 use crate::catalog::Timestamp;
+use crate::client::serial;
 use crate::message::{Entry, Fault, Refusal};
 
 const PROTOCOL: u8 = 3;

@@ -3,8 +3,8 @@
 use common_wire::Writer;
 use common_wire::link::{Call, Operation, Place};
 
+use super::failure::is_declined;
 use crate::catalog::IdentityItem;
-use crate::client::failure::is_declined;
 use crate::message::{Fault, Identify, IdentityValue};
 
 /// The fingerprint of a relay that gives no serial number.
