@@ -6,6 +6,7 @@ mod altey;
 mod decode;
 mod dsbp;
 pub mod input;
+mod interrupt;
 mod link;
 pub mod output;
 mod teleofis;

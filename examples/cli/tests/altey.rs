@@ -129,8 +129,12 @@ fn the_clock_is_read_and_set() {
         "unix_ms": 1_511_359_218_236_u64, "offset_minutes": 420});
     assert_eq!(against(&[TIME], "time --json").rows(), [expected]);
     let set = ("41 05 01 0a 00000159571c7580 00b4", "41 05 01 00");
+    // This relay acknowledges, and its clock stays where it was.
+    against(&[set], "time set 2017-01-01T02:00:00+03:00 --offset 180")
+        .assert_fails(1, "the clock was not set");
+    let same = ("41 05 01 0a 0000015fe407823c 01a4", "41 05 01 00");
     assert_eq!(
-        against(&[set], "time set 2017-01-01T02:00:00+03:00 --offset 180").code,
+        against(&[same], "time set 2017-11-22T14:00:18.236Z --offset 420").code,
         0
     );
     let summer = ("41 06 01 00", "41 06 01 0d 00 0307000200 0a07000300 003c");
@@ -177,11 +181,19 @@ fn settings_are_converted_exactly_and_checked_before_any_is_written() {
         [expected]
     );
     let write = ("41 0b 01 09 01 0001 0034 000003e8", "41 0b 01 01 00");
+    let no_programs = ("41 0a 01 05 1e 0001 0034", "41 0a 01 01 02");
+    let read_back = (
+        LIMITS.0,
+        "41 0a 01 1f 00 1d 0001 0034 000003e8 0000000a 000007d0 00000001 00000064 00000005 09",
+    );
     for line in [
         "settings set 52=10.00",
         "settings set 52=1000 --raw --program 1",
     ] {
-        assert_eq!(against(&[LIMITS, write], line).code, 0);
+        assert_eq!(
+            against(&[LIMITS, no_programs, write, read_back], line).code,
+            0
+        );
     }
     for value in ["4.51", "4.501", "20.05", "-1"] {
         against(&[LIMITS], &format!("settings set 52={value}"))
@@ -221,11 +233,23 @@ fn control_needs_consent_and_is_sent_once() {
 fn a_download_replaces_its_file_only_when_whole() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("fault.cff");
-    let get = |reply| {
-        let script = [FIRST_HALF[0], FIRST_HALF[1], (READ_REST, reply), CLOSE];
+    let check = (
+        "41 16 01 04 0000 0001",
+        "41 16 01 10 00 0000015fe407823c 000009c4 01 00c2",
+    );
+    let get = |reply: &'static str| {
+        let mut script = vec![
+            check,
+            FIRST_HALF[0],
+            check,
+            FIRST_HALF[1],
+            (READ_REST, reply),
+        ];
+        script.extend(reply.ends_with("646566").then_some(check));
+        script.push(CLOSE);
         against(
             &script,
-            &format!("oscillogram get 1 --out {}", path.display()),
+            &format!("oscillogram get 1 --plain --out {}", path.display()),
         )
     };
     let files = || fs::read_dir(folder.path()).unwrap().count();

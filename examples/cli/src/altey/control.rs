@@ -2,9 +2,9 @@
 
 use altey_modbus::Error;
 use altey_modbus::message::Control;
-use anyhow::Result;
+use anyhow::{Context, Result};
 
-use super::Target;
+use super::{Relay, Target};
 use crate::input::value;
 use crate::output::{Node, Output, field};
 use crate::usage;
@@ -12,7 +12,8 @@ use crate::usage;
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("what").required(true))]
 pub struct Arguments {
-    /// A command's number, from the model's memory map. 14 closes the breaker
+    /// A command's number, from the model's memory map. In the specification's example 14 closes
+    /// the breaker: check your model's map
     #[arg(group = "what", value_parser = value::number::<u16>)]
     command: Option<u16>,
 
@@ -30,15 +31,24 @@ fn assignment(text: &str) -> Result<(u16, u16), &'static str> {
     Ok((value::number(address)?, value::number(word)?))
 }
 
+/// A relay that has just answered a read, which an echo cannot do.
+fn reach(target: &Target) -> Result<Relay> {
+    let mut relay = target.connect()?;
+    relay
+        .ping()
+        .context("no relay answers a read, so the command was not sent")?;
+    Ok(relay)
+}
+
 impl Arguments {
     pub fn run(&self, target: &Target, output: &mut Output) -> Result<()> {
         let (outcome, mut fields) = match (self.yes, self.command, self.register) {
             (true, Some(command), _) => (
-                target.connect()?.control(Control { command }),
+                reach(target)?.control(Control { command }),
                 vec![field("command", &command)?],
             ),
             (true, _, Some((address, word))) => (
-                target.connect()?.write_register(address, word),
+                reach(target)?.write_register(address, word),
                 vec![field("register", &address)?, field("value", &word)?],
             ),
             _ => {

@@ -8,6 +8,7 @@ use altey_modbus::message::{Analog, Block, Scaled, Selection};
 use anyhow::{Result, anyhow, bail};
 use clap::value_parser;
 
+use super::ids::{self, Ids};
 use super::{Relay, Target, settings, symbol};
 use crate::input::value;
 use crate::output::{Column, Node, Output, Table};
@@ -42,9 +43,9 @@ pub enum Action {
         #[arg(value_name = "TYPE", value_parser = kind)]
         kind: ParameterKind,
 
-        /// Their ids, from the model's memory map
-        #[arg(required = true, value_name = "ID", value_parser = value::number::<u16>)]
-        ids: Vec<u16>,
+        /// Their ids, from the model's memory map, with ranges as in 1-10,15
+        #[arg(required = true, value_name = "ID")]
+        ids: Vec<Ids>,
     },
 }
 
@@ -82,7 +83,9 @@ impl Action {
                     })
                 })
             }
-            Self::Parameters { kind, ref ids } => parameters(&mut relay, kind, ids, 0, output),
+            Self::Parameters { kind, ref ids } => {
+                parameters(&mut relay, kind, &ids::flatten(ids), 0, output)
+            }
         }
     }
 }
@@ -149,7 +152,8 @@ fn rows_of(block: Block<'_>, program: u8) -> Result<Vec<Row>> {
         Block::PrimaryMaxima(all) | Block::SecondaryMaxima(all) => all
             .map(|one| {
                 let (id, mut cells) = analog(one.analog);
-                cells.push(Node::Text(one.time.to_string()));
+                let time = one.time.valid();
+                cells.push(time.map_or(Node::Null, |time| Node::Text(time.to_string())));
                 (id, cells)
             })
             .collect(),

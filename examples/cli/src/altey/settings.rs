@@ -1,10 +1,11 @@
 //! `meterwire altey settings`.
 
-use altey_modbus::Error;
 use altey_modbus::catalog::ParameterKind;
-use altey_modbus::message::{Block, Limits, Selection, Setting, SettingDetails};
-use anyhow::{Context, Result, ensure};
+use altey_modbus::client::{SettingOutcome, SettingUpdate};
+use altey_modbus::message::Limits;
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
+use super::ids::{self, Ids};
 use super::{Relay, Target, read, symbol};
 use crate::input::value;
 use crate::output::{Column, Node, Output, text};
@@ -17,9 +18,9 @@ pub const COLUMNS: [&str; 7] = ["program", "value", "unit", "min", "max", "step"
 pub enum Action {
     /// Read settings, with their limits
     Get {
-        /// Their ids, from the model's memory map
-        #[arg(required = true, value_name = "ID", value_parser = value::number::<u16>)]
-        ids: Vec<u16>,
+        /// Their ids, from the model's memory map, with ranges as in 1-10,15
+        #[arg(required = true, value_name = "ID")]
+        ids: Vec<Ids>,
 
         /// The program, from 1; 0 is all of them [default: the active one]
         #[arg(long, value_name = "N")]
@@ -29,9 +30,9 @@ pub enum Action {
         #[arg(long, conflicts_with = "program")]
         raw: bool,
     },
-    /// Write settings in one command, once all of them fit the relay's limits
+    /// Write settings in one command, once all of them fit the relay's limits, and read them back
     Set {
-        /// Each value is in its setting's unit
+        /// Each value is in its setting's unit. An id may be a list, as in 1-10,15=0
         #[arg(
             required = true,
             value_name = "ID=VALUE",
@@ -47,13 +48,6 @@ pub enum Action {
         #[arg(long)]
         raw: bool,
     },
-}
-
-/// A value as it was typed.
-struct Change {
-    id: u16,
-    digits: i64,
-    decimals: u8,
 }
 
 impl Action {
@@ -72,7 +66,7 @@ impl Action {
                 read::parameters(
                     &mut target.connect()?,
                     kind,
-                    ids,
+                    &ids::flatten(ids),
                     program.unwrap_or(0),
                     output,
                 )
@@ -82,116 +76,147 @@ impl Action {
                 program,
                 raw,
             } => {
-                let changes = changes(assignments, raw).map_err(usage::from)?;
-                let mut relay = target.connect()?;
-                let settings =
-                    check(&mut relay, &changes, raw, output).context("nothing was written")?;
-                relay.write_settings(program, &settings)?;
-                let program = if program == 0 {
-                    Node::of("all")?
-                } else {
-                    Node::of(&program)?
-                };
-                output.table(
-                    ["id", "program", "raw", "result"].map(Column::new),
-                    |table| {
-                        settings.iter().try_for_each(|Setting { id, raw }| {
-                            table.row([
-                                Node::of(id)?,
-                                program.clone(),
-                                Node::of(raw)?,
-                                Node::of("written")?,
-                            ])
-                        })
-                    },
-                )
+                let mut updates = updates(assignments, raw).map_err(usage::from)?;
+                set(&mut target.connect()?, program, &mut updates, raw, output)
             }
         }
     }
 }
 
-fn changes(assignments: &[String], is_raw: bool) -> Result<Vec<Change>> {
-    let mut changes: Vec<Change> = Vec::new();
-    for (id, text) in value::assignments(assignments)? {
-        let id = value::integer(id).context("a setting's id is a number from 0 to 65535")?;
-        let (digits, decimals) = value::exact(text).with_context(|| format!("setting {id}"))?;
-        ensure!(
-            changes.iter().all(|change| change.id != id),
-            "setting {id} is given twice"
-        );
-        ensure!(
-            !is_raw || (decimals == 0 && i32::try_from(digits).is_ok()),
-            "setting {id}: a raw value is a signed 32-bit integer"
-        );
-        changes.push(Change {
-            id,
-            digits,
-            decimals,
-        });
+fn updates(assignments: &[String], is_raw: bool) -> Result<Vec<SettingUpdate>> {
+    let mut updates = Vec::new();
+    let mut seen = std::collections::HashSet::new();
+    for (list, text) in value::assignments(assignments)? {
+        let list: Ids = list
+            .parse()
+            .map_err(|why| anyhow!("a setting's id: {why}"))?;
+        for id in ids::flatten(&[list]) {
+            let (digits, decimals) = value::exact(text).with_context(|| format!("setting {id}"))?;
+            ensure!(seen.insert(id), "setting {id} is given twice");
+            updates.push(match (is_raw, i32::try_from(digits), decimals) {
+                (false, ..) => SettingUpdate::scaled(id, digits, decimals),
+                (true, Ok(raw), 0) => SettingUpdate::raw(id, raw),
+                _ => bail!("setting {id}: a raw value is a signed 32-bit integer"),
+            });
+        }
     }
-    Ok(changes)
+    Ok(updates)
 }
 
-/// The raw values, within the limits that the relay gives.
-fn check(
+fn set(
     relay: &mut Relay,
-    changes: &[Change],
+    program: u8,
+    updates: &mut [SettingUpdate],
     is_raw: bool,
-    output: &Output,
-) -> Result<Vec<Setting>> {
-    let ids: Vec<_> = changes.iter().map(|change| change.id).collect();
-    let selection = Selection {
-        kind: ParameterKind::SettingDetails,
-        ids: ids.as_slice().into(),
-    };
-    let blocks = match relay.parameters(&[selection]) {
-        Err(refusal @ Error::Refused(_)) if is_raw => {
-            output.note(format_args!(
-                "the limits are unknown, so only the relay checks the values: {refusal}"
-            ));
-            let unchecked = |change: &Change| {
-                Ok(Setting {
-                    id: change.id,
-                    raw: change.digits.try_into()?,
-                })
-            };
-            return changes.iter().map(unchecked).collect();
+    output: &mut Output,
+) -> Result<()> {
+    let result = relay.update_settings(program, updates);
+    let obstacle = updates.iter().find_map(|update| obstacle(update, is_raw));
+    let all = |outcome| updates.iter().all(|update| update.outcome == outcome);
+    match (result, obstacle) {
+        (_, Some(obstacle)) => return Err(obstacle.context("nothing was written")),
+        (Err(error), _) if all(SettingOutcome::NotSent) => {
+            return Err(error).context("nothing was written");
         }
-        blocks => blocks.context("cannot read the limits")?,
-    };
-    let mut known: Vec<SettingDetails> = Vec::new();
-    for block in blocks {
-        if let Block::SettingDetails(details) = block {
-            known.extend(details);
+        (Err(error), _) if all(SettingOutcome::Sent) => return Err(error.into()),
+        (Err(error), _) if all(SettingOutcome::Acknowledged) => {
+            return Err(error).context("the write was acknowledged, but cannot be read back");
         }
+        // Each row tells the rest.
+        _ => {}
     }
-    let convert = |&Change {
-                       id,
-                       digits,
-                       decimals,
-                   }: &Change| {
-        let details = known.iter().find(|details| details.id == id);
-        let mut limits = details
-            .with_context(|| format!("the relay has no setting {id}"))?
-            .limits;
-        let unit = if is_raw {
-            String::new()
-        } else {
-            symbol(limits.unit)
-        };
-        if is_raw {
-            (limits.multiplier, limits.divisor) = (1, 1);
+    if updates.iter().any(|update| update.limits.is_none()) {
+        output.note("the limits are unknown, so only the relay checked the values");
+    }
+    print(program, updates, output)?;
+    updates.iter().for_each(|update| remark(update, output));
+    Ok(())
+}
+
+/// Why a setting kept all from being sent.
+fn obstacle(update: &SettingUpdate, is_raw: bool) -> Option<anyhow::Error> {
+    let id = update.id;
+    Some(match (update.outcome, update.limits) {
+        (SettingOutcome::NoSuchSetting, _) => anyhow!("the relay has no setting {id}"),
+        (SettingOutcome::NoLimits, _) => anyhow!(
+            "the relay gives no limits for setting {id}, and so no scale: give its integer with --raw"
+        ),
+        (SettingOutcome::Invalid(error), Some(limits)) => {
+            let [min, max, step] = [limits.min, limits.max, limits.step].map(|raw| match is_raw {
+                true => raw.to_string(),
+                false => text::inline(&scaled(raw, &limits)),
+            });
+            let unit = if is_raw { "" } else { &symbol(limits.unit) };
+            let range = format!("setting {id} takes {min} to {max} in steps of {step} {unit}");
+            anyhow!(error).context(range.trim_end().to_owned())
         }
-        let raw = limits.raw(digits, decimals).with_context(|| {
-            let [min, max, step] = [limits.min, limits.max, limits.step]
-                .map(|raw| text::inline(&scaled(raw, &limits)));
-            format!("setting {id} takes {min} to {max} in steps of {step} {unit}")
-                .trim_end()
-                .to_owned()
-        })?;
-        Ok(Setting { id, raw })
+        _ => return None,
+    })
+}
+
+fn print(program: u8, updates: &[SettingUpdate], output: &mut Output) -> Result<()> {
+    let program = match program {
+        0 => Node::of("all")?,
+        _ => Node::of(&program)?,
     };
-    changes.iter().map(convert).collect()
+    let columns = [
+        "id", "program", "raw", "result", "old", "new", "active", "unit", "old_raw", "new_raw",
+    ];
+    output.table(columns.map(Column::new), |table| {
+        updates.iter().try_for_each(|update| {
+            let in_unit = |raw: Option<i32>| match (raw, &update.limits) {
+                (Some(raw), Some(limits)) => scaled(raw, limits),
+                _ => Node::Null,
+            };
+            table.row([
+                Node::of(&update.id)?,
+                program.clone(),
+                Node::of(&update.raw)?,
+                Node::of(match update.outcome {
+                    SettingOutcome::Written | SettingOutcome::Inactive => "written",
+                    SettingOutcome::Acknowledged => "acknowledged",
+                    SettingOutcome::Kept => "not stored",
+                    _ => "unconfirmed",
+                })?,
+                in_unit(update.old),
+                in_unit(update.new),
+                in_unit(update.new_active),
+                Node::of(&update.limits.map(|limits| symbol(limits.unit)))?,
+                Node::of(&update.old)?,
+                Node::of(&update.new)?,
+            ])
+        })
+    })
+}
+
+/// Says what is wrong with a setting that was acknowledged.
+fn remark(update: &SettingUpdate, output: &mut Output) {
+    let show = |raw: Option<i32>| {
+        let value = raw.zip(update.limits).and_then(|(raw, limits)| {
+            let words = format!("{} {}", limits.value(raw)?, symbol(limits.unit));
+            Some(words.trim_end().to_owned())
+        });
+        value.or(raw.map(|raw| raw.to_string())).unwrap_or_default()
+    };
+    let id = update.id;
+    let [wanted, new, active] = [update.raw, update.new, update.new_active].map(show);
+    match update.outcome {
+        SettingOutcome::Written => {}
+        SettingOutcome::Inactive => output.note(format_args!(
+            "warning: the active value of setting {id} did not change: another program is active, \
+             where it is {active}; choose that with --program"
+        )),
+        SettingOutcome::Acknowledged => output.note(format_args!(
+            "the relay does not show setting {id} of that program, so it was not read back"
+        )),
+        SettingOutcome::Kept => output.error(&anyhow!(
+            "setting {id} was not stored: the relay acknowledged {wanted}, and kept {new}"
+        )),
+        _ => output.error(&anyhow!(
+            "setting {id} is not confirmed: the relay acknowledged {wanted}, but the active value \
+             is {active}; it kept the old value, or another program is active, which it does not show"
+        )),
+    }
 }
 
 fn scaled(raw: i32, limits: &Limits) -> Node {

@@ -20,7 +20,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use serde::Serialize;
 
-pub use file::NewFile;
+pub use file::{NewFile, PartFile};
 pub use table::{Column, Table, progress_bar, show_progress};
 pub use tree::{Field, Node, field, group};
 pub use values::{value_columns, value_row};

@@ -104,7 +104,7 @@ pub fn run(arguments: &Arguments, output: &mut Output) -> Result<()> {
 }
 
 async fn serve(arguments: &Arguments, server: Arc<Server>, output: &Output) -> Result<()> {
-    let stop = stop_signal()?;
+    let stop = crate::interrupt::stop_signal()?;
     let (listener, socket) = bind(&arguments.listen)
         .with_context(|| format!("cannot listen on {}", arguments.listen))?;
     let capacity = make_room(arguments.max_connections);
@@ -157,23 +157,4 @@ fn make_room(wanted: u32) -> u32 {
 #[cfg(not(unix))]
 fn make_room(wanted: u32) -> u32 {
     wanted
-}
-
-#[cfg(unix)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    let mut terminate = signal(SignalKind::terminate())?;
-    Ok(async move {
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
-    })
-}
-
-#[cfg(not(unix))]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    Ok(async { drop(tokio::signal::ctrl_c().await) })
 }

@@ -1,0 +1,136 @@
+//! `meterwire simulate altey --quirk`: states that real relays reach.
+
+use std::ffi::OsStr;
+
+use altey_modbus::catalog::{ParameterKind, Timestamp, Unit};
+use altey_modbus::device::Relay;
+use altey_modbus::message::Limits;
+use altey_modbus::sim::{BUFFER_LEN, Memory};
+use clap::ValueEnum;
+use clap::builder::{EnumValueParser, PossibleValue, TypedValueParser};
+use clap::error::ErrorKind;
+
+use crate::input::value;
+
+/// A download meets its trouble after so many fragments, which even the shortest stream has.
+const FRAGMENTS_BEFORE_TROUBLE: u32 = 3;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Name {
+    /// Program N, 1 or 2, is active [default: 2]
+    ActiveProgram,
+    /// Settings, the clock and daylight saving are acknowledged and not stored
+    IgnoresWrites,
+    /// Setting 53 has the least value 1 and the step 5, and holds 15
+    StepsFromZero,
+    /// Parameters of type N are left out of replies [default: 29]
+    OmitsType,
+    /// The clock is zero, or with 1 all ones [default: 0]
+    ClockNotSet,
+    /// An oscillogram is recorded before one request in N [default: 10]
+    NewOscillograms,
+    /// There are no oscillograms
+    NoOscillograms,
+    /// An oscillogram has N samples of 49 bytes [default: 100000]
+    Samples,
+    /// Files cannot be opened with compression
+    NoCompression,
+    /// A plain read of over N bytes gets code 8 [default: 100]
+    ShortReads,
+    /// The first download meets N ms of silence [default: 4500]
+    Silence,
+    /// The open file is forgotten after N fragments, as in a restart [default: 3]
+    ForgetsFile,
+}
+
+impl Name {
+    /// The least, the default and the greatest value, if it takes one.
+    const fn values(self) -> Option<[u32; 3]> {
+        Some(match self {
+            Self::ActiveProgram => [1, 2, 2],
+            Self::OmitsType => [0, 29, 35],
+            Self::ClockNotSet => [0, 0, 1],
+            Self::NewOscillograms => [1, 10, u32::MAX],
+            Self::Samples => [1, 100_000, 9_999_999],
+            Self::ShortReads => [1, 100, u32::MAX],
+            Self::Silence => [1, 4500, 86_400_000],
+            Self::ForgetsFile => [0, FRAGMENTS_BEFORE_TROUBLE, u32::MAX],
+            _ => return None,
+        })
+    }
+}
+
+/// One `NAME[=N]`.
+#[derive(Clone, Copy)]
+pub struct Quirk {
+    name: Name,
+    value: u32,
+}
+
+impl Quirk {
+    pub fn apply(self, relay: &mut Relay<Memory, BUFFER_LEN>) {
+        let Self { name, value } = self;
+        let memory = relay.storage();
+        match name {
+            Name::ActiveProgram => memory.set_active_program(value as u8),
+            Name::IgnoresWrites => memory.ignore_writes(true),
+            Name::StepsFromZero => {
+                let limits = Limits {
+                    min: 1,
+                    max: 60_000,
+                    multiplier: 1,
+                    divisor: 1,
+                    step: 5,
+                    unit: Unit::Millisecond,
+                };
+                memory.redefine_setting(53, limits, 15);
+            }
+            Name::OmitsType => memory.omit_parameters(ParameterKind::from_code(value as u8)),
+            Name::ClockNotSet => memory.set_clock(Timestamp(u64::MAX * u64::from(value))),
+            Name::NewOscillograms => memory.grow_oscillograms(value),
+            Name::NoOscillograms => memory.clear_oscillograms(),
+            Name::Samples => memory.set_samples(value),
+            Name::NoCompression => memory.refuse_compression(true),
+            Name::ShortReads => memory.limit_file_reads(value as usize),
+            Name::Silence => memory.fall_silent(FRAGMENTS_BEFORE_TROUBLE, value),
+            Name::ForgetsFile => memory.forget_files(value),
+        }
+    }
+}
+
+/// Reads a [`Quirk`], and lists the names in the help.
+#[derive(Clone)]
+pub struct Parser;
+
+impl TypedValueParser for Parser {
+    type Value = Quirk;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        text: &OsStr,
+    ) -> Result<Quirk, clap::Error> {
+        let text = text.to_string_lossy();
+        let (word, given) = match text.split_once('=') {
+            Some((word, given)) => (word, Some(given)),
+            None => (&*text, None),
+        };
+        let name: Name = EnumValueParser::new().parse_ref(command, argument, word.as_ref())?;
+        let value = match (name.values(), given) {
+            (None, None) => Ok(0),
+            (None, Some(_)) => Err(format!("--quirk {word} takes no value\n")),
+            (Some([_, default, _]), None) => Ok(default),
+            (Some([min, _, max]), Some(given)) => value::integer(given)
+                .filter(|value| (min..=max).contains(value))
+                .ok_or(format!("--quirk {word} takes {min} to {max}\n")),
+        };
+        let value = value.map_err(|why| clap::Error::raw(ErrorKind::ValueValidation, why))?;
+        Ok(Quirk { name, value })
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        let names = Name::value_variants().iter();
+        Some(Box::new(names.filter_map(Name::to_possible_value)))
+    }
+}
