@@ -272,6 +272,7 @@ fn a_download_replaces_its_file_only_when_whole() {
 fn a_message_stays_text_and_an_overwritten_record_is_reported() {
     // Records 9 and 8 fill the journal. Record 10 then arrives, and takes the place of 8.
     let script = [
+        ("41 06 01 00", "41 06 01 01 11"),
         (
             "41 17 01 01 02",
             "41 17 01 25 00 00000001 00000001 00000017 00000002 00000002 0000000000000009 0000015fe407823c",
@@ -283,16 +284,16 @@ fn a_message_stays_text_and_an_overwritten_record_is_reported() {
         ),
     ];
     let csv = against(&script, "journal messages --csv");
-    csv.assert_fails(0, "up to 1 of the oldest records were overwritten");
+    csv.assert_fails(1, "1 record is missing: newer ones overwrote");
     let rows: Vec<_> = csv.out.lines().collect();
     assert!(
         rows.len() == 2 && rows[1].starts_with("9,2017-11-22T14:00:18.236Z,'=1\\u{1b},"),
         "{csv:?}"
     );
     assert!(
-        !against(&script[..1], "journal messages --after 9")
+        !against(&script[..2], "journal messages --after 9")
             .err
-            .contains("overwritten")
+            .contains("missing")
     );
 }
 

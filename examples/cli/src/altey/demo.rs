@@ -24,6 +24,8 @@ pub fn run(output: &mut Output) -> Result<()> {
         last: Some(3),
         after: None,
         brief: true,
+        oldest_first: false,
+        descriptor: None,
     };
     events.run(&mut relay, output)?;
 

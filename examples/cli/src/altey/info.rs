@@ -5,7 +5,7 @@ use altey_modbus::catalog::{IdentityItem, JournalKind};
 use altey_modbus::message::{FlashKind, ReadFlash, ReadPort};
 use anyhow::{Context, Result, ensure};
 
-use super::{Relay, fields_of};
+use super::{Relay, fields_of, long_reply};
 use crate::output::{Field, Node, Output, field, group};
 
 const FLASH: [(&str, FlashKind); 7] = [
@@ -56,21 +56,45 @@ pub fn run(relay: &mut Relay, output: &mut Output) -> Result<()> {
     output.node(&Node::Struct("", parts)).and(outcome)
 }
 
-fn identify(relay: &mut Relay, output: &Output) -> Result<Vec<Field>> {
-    let mut ask = |what: &str, items: &[IdentityItem]| {
-        let found = part(what, relay.identify(items), output)?;
-        let fields = found.map(|found| found.map(|found| field(&key(found.item), &found.value)));
-        fields.map(Iterator::collect::<Result<Vec<_>>>).transpose()
-    };
-    if let Some(fields) = ask("the whole identity", &IdentityItem::ALL)? {
+fn identify(relay: &mut Relay, output: &mut Output) -> Result<Vec<Field>> {
+    if let Some(fields) = ask(relay, "the whole identity", &IdentityItem::ALL, output)? {
         return Ok(fields);
     }
-    // One item that a model lacks may have spoilt the request.
+    // One item that a model lacks may have spoilt the request, and most items alone fit a frame.
     let mut fields = Vec::new();
     for item in IdentityItem::ALL {
-        fields.extend(ask(&key(item), &[item])?.unwrap_or_default());
+        fields.extend(
+            ask(relay, &key(item), &[item], output)?
+                .into_iter()
+                .flatten(),
+        );
     }
     Ok(fields)
+}
+
+fn ask(
+    relay: &mut Relay,
+    what: &str,
+    items: &[IdentityItem],
+    output: &mut Output,
+) -> Result<Option<Vec<Field>>> {
+    let found = relay.identify(items).map(|found| {
+        let fields = found.map(|found| field(&key(found.item), &found.value));
+        fields.collect::<Result<Vec<_>>>()
+    });
+    match found {
+        Err(error) if long_reply::is_suspect(relay, &error) => {
+            let is_refusal = matches!(error, Error::Refused(_));
+            let error = long_reply::advise(relay, error.into()).context(what.to_owned());
+            if is_refusal {
+                output.note(format_args!("{error:#}"));
+            } else {
+                output.error(&error);
+            }
+            Ok(None)
+        }
+        found => part(what, found, output)?.transpose(),
+    }
 }
 
 fn key(item: IdentityItem) -> String {

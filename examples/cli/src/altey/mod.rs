@@ -8,6 +8,7 @@ mod download;
 mod ids;
 mod info;
 mod journal;
+mod long_reply;
 mod oscillogram;
 mod quirk;
 mod read;

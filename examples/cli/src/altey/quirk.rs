@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 
-use altey_modbus::catalog::{ParameterKind, Timestamp, Unit};
+use altey_modbus::catalog::{JournalKind, ParameterKind, Timestamp, Unit};
 use altey_modbus::device::Relay;
 use altey_modbus::message::Limits;
 use altey_modbus::sim::{BUFFER_LEN, Memory};
@@ -41,6 +41,23 @@ enum Name {
     Silence,
     /// The open file is forgotten after N fragments, as in a restart [default: 3]
     ForgetsFile,
+    /// The event journal, which is full, gains a record after every N reads of records [default: 5]
+    GrowingJournal,
+    /// All journals are empty, and their numbers begin anew
+    ClearedJournals,
+    /// The serial number is another, as after a replacement
+    OtherSerial,
+    /// The first N long replies expire, which gives code 7 [default: 2]
+    ExpiredReplies,
+    /// A long reply of over N bytes gets code 8. The event descriptor takes 2545 [default: 2600]
+    SmallBuffer,
+    /// Messages, an event's name and the bay are Russian, in Windows-1251
+    #[value(name = "windows-1251")]
+    Windows1251,
+    /// Records are filled up to a multiple of four bytes
+    PaddedRecords,
+    /// The two newest events have the times zero and all ones
+    UndatedRecords,
 }
 
 impl Name {
@@ -55,6 +72,9 @@ impl Name {
             Self::ShortReads => [1, 100, u32::MAX],
             Self::Silence => [1, 4500, 86_400_000],
             Self::ForgetsFile => [0, FRAGMENTS_BEFORE_TROUBLE, u32::MAX],
+            Self::GrowingJournal => [1, 5, u32::MAX],
+            Self::ExpiredReplies => [1, 2, u32::MAX],
+            Self::SmallBuffer => [0, 2600, BUFFER_LEN as u32],
             _ => return None,
         })
     }
@@ -94,6 +114,17 @@ impl Quirk {
             Name::ShortReads => memory.limit_file_reads(value as usize),
             Name::Silence => memory.fall_silent(FRAGMENTS_BEFORE_TROUBLE, value),
             Name::ForgetsFile => memory.forget_files(value),
+            Name::GrowingJournal => memory.grow_journal_while_read(JournalKind::Events, value),
+            Name::ClearedJournals => memory.reset_journals(),
+            Name::OtherSerial => memory.set_serial_number("SIM-000002"),
+            Name::ExpiredReplies => relay.expire_long_replies(value),
+            Name::SmallBuffer => relay.limit_long_replies(value as usize),
+            Name::Windows1251 => memory.use_windows_1251(true),
+            Name::PaddedRecords => memory.pad_records(true),
+            Name::UndatedRecords => {
+                memory.add_record_at(JournalKind::Events, Timestamp(0));
+                memory.add_record_at(JournalKind::Events, Timestamp(u64::MAX));
+            }
         }
     }
 }

@@ -2,14 +2,15 @@
 
 use std::num::NonZeroU16;
 
-use altey_modbus::Scalar;
 use altey_modbus::catalog::ParameterKind;
-use altey_modbus::message::{Analog, Block, Scaled, Selection};
+use altey_modbus::client::{Parameter, ParameterValue};
+use altey_modbus::message::{Analog, Scaled};
+use altey_modbus::{Refusal, Scalar};
 use anyhow::{Result, anyhow, bail};
 use clap::value_parser;
 
 use super::ids::{self, Ids};
-use super::{Relay, Target, settings, symbol};
+use super::{Relay, Target, long_reply, settings, symbol};
 use crate::input::value;
 use crate::output::{Column, Node, Output, Table};
 
@@ -99,15 +100,6 @@ pub fn parameters(
     program: u8,
     output: &mut Output,
 ) -> Result<()> {
-    let mut rows = Vec::new();
-    for block in relay.parameters(&[Selection {
-        kind,
-        ids: ids.into(),
-    }])? {
-        if block.kind() == kind {
-            rows.extend(rows_of(block, program)?);
-        }
-    }
     let columns: &[&str] = match kind {
         ParameterKind::Settings => &["raw"],
         ParameterKind::SettingDetails | ParameterKind::AllPrograms => &settings::COLUMNS,
@@ -116,73 +108,79 @@ pub fn parameters(
         _ => &["value"],
     };
     let columns = ["id"].iter().chain(columns).copied().map(Column::new);
-    output.table(columns, |table| {
-        ids.iter().try_for_each(|&id| print(id, &rows, table))
-    })
+    let mut parameters = relay.each_parameter(kind, ids);
+    let printed = output.table(columns, |table| {
+        let mut missing = Vec::new();
+        let mut print = || {
+            while let Some(Parameter {
+                id, value, refusal, ..
+            }) = parameters.next()?
+            {
+                let Some(value) = value else {
+                    missing.push((id, refusal));
+                    continue;
+                };
+                for cells in rows_of(kind, value, program)? {
+                    table.row([Node::Integer(id.into())].into_iter().chain(cells))?;
+                }
+            }
+            Ok(())
+        };
+        let printed = print();
+        report_missing(&missing, table);
+        printed
+    });
+    printed.map_err(|error| long_reply::advise(relay, error))
 }
 
-/// A parameter's id, and the rest of its cells.
-type Row = (u16, Vec<Node>);
+/// Names each id that has no value, with the relay's refusal of it if there was one.
+fn report_missing(missing: &[(u16, Option<Refusal>)], table: &mut Table<'_>) {
+    /// More consecutive ids than this are named as a range.
+    const MAX_LISTED: usize = 8;
 
-fn print(id: u16, rows: &[Row], table: &mut Table<'_>) -> Result<()> {
-    let mut found = rows.iter().filter(|row| row.0 == id).peekable();
-    if found.peek().is_none() {
-        table.error(&anyhow!("the relay gave no value for id {id}"));
+    let runs =
+        missing.chunk_by(|one, next| one.0.checked_add(1) == Some(next.0) && one.1 == next.1);
+    for run in runs {
+        let names = match run {
+            [(first, _), .., (last, _)] if run.len() > MAX_LISTED => {
+                vec![format!("ids {first}-{last}")]
+            }
+            _ => run.iter().map(|(id, _)| format!("id {id}")).collect(),
+        };
+        let reason = run[0].1.map_or(String::new(), |refusal| {
+            format!(": the device refused: {refusal}")
+        });
+        for name in names {
+            table.error(&anyhow!("the relay gave no value for {name}{reason}"));
+        }
     }
-    found.try_for_each(|(_, cells)| {
-        table.row([Node::Integer(id.into())].into_iter().chain(cells.clone()))
-    })
 }
 
-fn rows_of(block: Block<'_>, program: u8) -> Result<Vec<Row>> {
-    let analog = |analog: Analog| {
-        (
-            analog.id,
-            vec![Node::F32(analog.value), Node::Text(symbol(analog.unit))],
-        )
-    };
-    Ok(match block {
-        Block::Settings(all) => all
-            .map(|one| (one.id, vec![Node::Integer(one.raw.into())]))
-            .collect(),
-        Block::Accumulators(all) => all
-            .map(|one| (one.id, vec![Node::Integer(one.value.into())]))
-            .collect(),
-        Block::PrimaryAnalog(all) | Block::SecondaryAnalog(all) => all.map(analog).collect(),
-        Block::PrimaryMaxima(all) | Block::SecondaryMaxima(all) => all
-            .map(|one| {
-                let (id, mut cells) = analog(one.analog);
-                let time = one.time.valid();
-                cells.push(time.map_or(Node::Null, |time| Node::Text(time.to_string())));
-                (id, cells)
-            })
-            .collect(),
-        Block::Inputs(all)
-        | Block::Outputs(all)
-        | Block::InputSignals(all)
-        | Block::OutputSignals(all) => all
-            .iter()
-            .map(|(id, on)| (id, vec![Node::Bool(on)]))
-            .collect(),
-        Block::SettingDetails(all) => all
-            .map(|one| (one.id, settings::cells(None, one.raw, &one.limits)))
-            .collect(),
-        Block::AllPrograms { programs, .. } if program > programs => {
-            bail!("the relay has only {programs} programs")
+/// The cells after the id, for each of a value's rows.
+fn rows_of(kind: ParameterKind, value: ParameterValue<'_>, program: u8) -> Result<Vec<Vec<Node>>> {
+    let analog = |analog: Analog| vec![Node::F32(analog.value), Node::Text(symbol(analog.unit))];
+    Ok(vec![match value {
+        ParameterValue::Setting(raw) => vec![Node::Integer(raw.into())],
+        ParameterValue::Accumulator(count) => vec![Node::Integer(count.into())],
+        ParameterValue::Analog(one) => analog(one),
+        ParameterValue::Maximum(one) => [analog(one.analog), vec![Node::of(&one.time)?]].concat(),
+        ParameterValue::Binary(is_on) => vec![Node::Bool(is_on)],
+        ParameterValue::SettingDetails(one) => settings::cells(None, one.raw, &one.limits),
+        ParameterValue::AllPrograms(one) if usize::from(program) > one.raw.len() => {
+            bail!("the relay has only {} programs", one.raw.len())
         }
-        Block::AllPrograms { settings: all, .. } => all
-            .flat_map(|one| {
-                let chosen = (1..=u8::MAX)
-                    .zip(one.raw)
-                    .filter(move |&(number, _)| program == 0 || program == number);
-                chosen.map(move |(number, raw)| {
-                    (one.id, settings::cells(Some(number), raw, &one.limits))
-                })
-            })
-            .collect(),
-        Block::Unknown { kind, data } => {
-            bail!("type {kind} is undocumented; the relay gave {data}")
+        ParameterValue::AllPrograms(one) => {
+            let values = (1..=u8::MAX).zip(one.raw);
+            let chosen = values.filter(|&(number, _)| program == 0 || program == number);
+            let cells = |(number, raw)| settings::cells(Some(number), raw, &one.limits);
+            return Ok(chosen.map(cells).collect());
         }
-        other => bail!("{} cannot be shown", other.kind()),
-    })
+        ParameterValue::Unknown(data) => {
+            bail!(
+                "type {} is undocumented; the relay gave {data}",
+                kind.code()
+            )
+        }
+        _ => bail!("{kind} cannot be shown"),
+    }])
 }

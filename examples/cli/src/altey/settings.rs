@@ -6,7 +6,7 @@ use altey_modbus::message::Limits;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::ids::{self, Ids};
-use super::{Relay, Target, read, symbol};
+use super::{Relay, Target, long_reply, read, symbol};
 use crate::input::value;
 use crate::output::{Column, Node, Output, text};
 use crate::usage;
@@ -77,7 +77,9 @@ impl Action {
                 raw,
             } => {
                 let mut updates = updates(assignments, raw).map_err(usage::from)?;
-                set(&mut target.connect()?, program, &mut updates, raw, output)
+                let mut relay = target.connect()?;
+                set(&mut relay, program, &mut updates, raw, output)
+                    .map_err(|error| long_reply::advise(&mut relay, error))
             }
         }
     }

@@ -7,7 +7,7 @@ use core::str::FromStr;
 
 use altey_modbus::catalog::{Compression, IdentityItem, JournalKind, ParameterKind, ReplyCode};
 use altey_modbus::device::{Compressed, File};
-use altey_modbus::link::{Device, Instant, Operation, Procedure, Task, Walk};
+use altey_modbus::link::{Device, Instant, Operation, Procedure, Resume, Since, Task, Walk};
 use altey_modbus::message::{
     AlarmDescriptor, Analog, Control, DaylightSaving, EventDescriptor, FlashUsage, IdentityValue,
     JournalInfo, Limits, Maximum, Oscillogram, PortConfig, RelayTime, WriteRegisters,
@@ -26,15 +26,18 @@ measured_program!(keep! {
     fn frame::reply_len frame::request_len walk_bits;
     fn Wire::serve::<device::Relay<Unknown, 512>>;
     impl catalog::Timestamp: to_local;
-    impl client::Altey<&mut [u8]>: new;
+    impl client::Altey<&mut [u8]>: new was_reply_long;
     impl client::Download<Uart, fn(link::Progress)>: plain zlib request reply finish;
-    impl client::Journal: new info request reply item progress;
+    impl client::Journal: new info new_descriptor since request reply item progress gap;
+    impl client::JournalSince: journal request reply item progress gap cursor;
+    impl client::KeptDescriptor: parse as_bytes;
     impl client::Oscillograms: new request reply item progress;
-    impl client::Query: new brief skip limit after;
+    impl client::Parameters: new request reply item progress;
+    impl client::Query: new brief oldest_first keep_descriptor skip limit after;
     impl Client<Wire, client::Altey<&mut [u8]>>: identify time set_time registers write_register
         control parameters write_settings;
     impl device::Relay<Unknown, 512>: new with_layout with_max_pdu storage open_files is_buffer_held
-        request_len answer;
+        limit_long_replies expire_long_replies request_len answer;
     impl frame::Message: parse;
     impl message::AlarmDescriptor: parse emit;
     impl message::BinaryValues: iter;
@@ -92,6 +95,7 @@ measured_program!(keep! {
     impl message::WriteSettings: request reply;
     impl message::WriteTime: request reply;
     impl message::WriteTimeRegisters: request reply;
+    impl message::Zone: new offset_at local;
     impl Seq<Analog, Be>: next;
     impl Seq<f32, Be>: next;
     impl Seq<i32, Be>: next;
