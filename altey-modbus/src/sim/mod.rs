@@ -40,7 +40,8 @@
 //!
 //! Each journal has room for 300 records. At the start there are 300 of events, 150 messages, 100
 //! setting changes, 50 alarm resets and 30 fault locations. The event descriptor has 24 slots for
-//! events. It and the alarm descriptor have unused slots, whose bits are always set.
+//! events. It and the alarm descriptor have unused slots, whose bits are always set. [`large_journal`]
+//! is a relay with a journal of a real size.
 //!
 //! The 24 oscillograms are COMTRADE 2013 files of 500 samples at 1 kHz, with three currents and
 //! four status channels. They are computed as they are read, and so are their zlib streams.
