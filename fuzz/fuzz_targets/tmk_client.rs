@@ -178,7 +178,10 @@ fn archive<L: Transport, P: Protocol<Refusal = Refusal>>(
     } else {
         Direction::Forward
     };
-    let query = Query::new(kind, select).direction(direction).blocks(blocks);
+    let mut query = Query::new(kind, select).direction(direction).blocks(blocks);
+    if position & 0x8000 != 0 {
+        query = query.assume_in_order();
+    }
     let mut walk = client.archive(if options & RESUME == 0 {
         query
     } else {
@@ -197,9 +200,14 @@ fn archive<L: Transport, P: Protocol<Refusal = Refusal>>(
             } else {
                 from.day
             };
-            assert!(
-                (LocalTime::date(from.year, from.month, day)..=to.at(23, 59, 59)).contains(&time)
-            );
+            // The last days of a month may belong to the next month's page.
+            let slack = if kind == ArchiveKind::Monthly {
+                31 * 86_400
+            } else {
+                0
+            };
+            assert!(LocalTime::date(from.year, from.month, day) <= time);
+            assert!(time.seconds() <= to.at(23, 59, 59).seconds() + slack);
         }
         places.push(if is_backward {
             !page.number()

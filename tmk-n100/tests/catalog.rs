@@ -109,7 +109,10 @@ fn common_decodes_field_by_field() {
         "0203 0FA1 FB1E 0101 0202 0404 0021"
     ));
     assert_eq!(common.mode(), Mode::Setup);
-    assert_eq!(common.time(), LocalTime::date(2024, 3, 15).at(13, 45, 59));
+    assert_eq!(
+        common.start_of_operation(),
+        Some(LocalTime::date(2024, 3, 15).at(13, 45, 59))
+    );
     assert_eq!(common.archive_reset_timeout(), 30);
     assert_eq!(common.powered_time().raw(), 65_538);
     assert_eq!(common.unpowered_time().raw(), 196_612);

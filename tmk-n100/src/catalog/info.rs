@@ -93,6 +93,20 @@ values! {
     Volume(Total<CubicMetre>): Total<CubicMetre>,
 }
 
+common_wire::data! {
+    /// When a write does its work.
+    #[derive(Copy, Eq)]
+    #[non_exhaustive]
+    pub enum TakesEffect {
+        /// When it is acknowledged.
+        AtOnce,
+        /// When the clock's seconds, 40008, are written after it.
+        WithSeconds,
+        /// After 30 s, unless it is cancelled.
+        After30Seconds,
+    }
+}
+
 /// What the catalog knows of an item. It prints as its full name, such as `system2.t1`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
@@ -156,6 +170,7 @@ impl RegisterInfo {
     }
 
     /// The item with this full name, such as `serial_number` or `system2.t1`, in either case.
+    /// `clock_year` to `clock_second` are other names of the clock, 40003 to 40008.
     pub fn by_name(name: &str) -> Option<Self> {
         let (system, name) = match name.split_once('.') {
             Some((prefix, name)) => {
@@ -168,7 +183,9 @@ impl RegisterInfo {
             }
             None => (None, name),
         };
-        Self::all().find(|info| info.system == system && info.name.eq_ignore_ascii_case(name))
+        Self::all()
+            .find(|info| info.system == system && info.name.eq_ignore_ascii_case(name))
+            .or_else(|| input::former::by_name(name).filter(|_| system.is_none()))
     }
 
     /// Reads the value from exactly the bytes of its span. One outside its range is delivered.
@@ -180,6 +197,19 @@ impl RegisterInfo {
     /// Checks the length and range of its own registers, to be written. Access is not checked.
     pub fn check(&self, own_bytes: &[u8]) -> Result<(), BuildError> {
         register::check(self.format, self.limits(), own_bytes)
+    }
+
+    /// When a write of `own_bytes` does its work, once the calculator has acknowledged it.
+    pub fn takes_effect(&self, own_bytes: &[u8]) -> TakesEffect {
+        let is_erasure = self.number == holding::ERASE_ARCHIVES.number()
+            && holding::ERASE_ARCHIVES.parse(own_bytes) == Ok(true);
+        if is_erasure {
+            TakesEffect::After30Seconds
+        } else if (holding::YEAR.number()..holding::SECOND.number()).contains(&self.number) {
+            TakesEffect::WithSeconds
+        } else {
+            TakesEffect::AtOnce
+        }
     }
 
     /// Whether the value is a password.

@@ -18,6 +18,7 @@ mod flags;
 pub mod holding;
 mod info;
 pub mod input;
+mod monthly;
 mod register;
 mod rows;
 mod total;
@@ -27,7 +28,8 @@ mod words;
 
 pub use codes::*;
 pub use flags::*;
-pub use info::{Kind, RegisterInfo, Value};
+pub use info::{Kind, RegisterInfo, TakesEffect, Value};
+pub use monthly::MonthlyDay;
 pub use register::{PerSystem, Register};
 pub use total::{Energy, HeatRate, NoUnit, Total};
 pub use types::{IpAddress, Pressure, Ring, Scheme, System, Temperature};
@@ -36,3 +38,5 @@ pub use view::{
     SystemSettings,
 };
 pub use words::Words;
+
+pub(crate) use types::real_time;

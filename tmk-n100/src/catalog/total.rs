@@ -31,9 +31,40 @@ impl<U> Total<U> {
     }
 
     /// The sum of the parts, which is within a millionth of a unit for a normal fraction.
+    ///
+    /// The fraction counts as the shortest decimal that its `f32` stands for, so 123456 and 0.789
+    /// make 123456.789, not 123456.78899997473.
     pub fn to_f64(self) -> f64 {
-        f64::from(self.integer) + f64::from(self.fraction)
+        /// Up to here an `f64` holds every whole number.
+        const EXACT: f64 = (1_u64 << 53) as f64;
+
+        let integer = f64::from(self.integer);
+        match shortest_decimal(self.fraction) {
+            // One division rounds once, and so gives the nearest `f64`.
+            Some((digits, scale)) if integer * scale + digits < EXACT => {
+                (integer * scale + digits) / scale
+            }
+            Some((digits, scale)) => integer + digits / scale,
+            None => integer + f64::from(self.fraction),
+        }
     }
+}
+
+/// The fewest digits that give `value` again, and the power of ten to divide them by. `None` where
+/// `value` needs no rounding, or has no such digits.
+fn shortest_decimal(value: f32) -> Option<(f64, f64)> {
+    const MAX_DECIMALS: usize = 15;
+
+    let round = |number: f64| (number + 0.5_f64.copysign(number)) as i64 as f64;
+    let wide = f64::from(value);
+    // A multiple of 1/512 is exactly a decimal of nine places.
+    if round(wide * 512.0) == wide * 512.0 {
+        return None;
+    }
+    core::iter::successors(Some(10.0), |scale| Some(scale * 10.0))
+        .take(MAX_DECIMALS)
+        .map(|scale| (round(wide * scale), scale))
+        .find(|(digits, scale)| (digits / scale) as f32 == value)
 }
 
 /// Heat, as an `f32` or a [`Total`], in the unit that its system's scheme names.

@@ -4,7 +4,7 @@ use core::fmt;
 use core::net::Ipv4Addr;
 
 use common_wire::unit::{Celsius, KilogramForcePerSquareCentimetre};
-use common_wire::{Format, Meaning, Quantity, Scalar};
+use common_wire::{Format, LocalTime, Meaning, Quantity, Scalar};
 
 use super::EnergyUnit;
 
@@ -12,6 +12,13 @@ use super::EnergyUnit;
 pub type Temperature = Quantity<i16, Celsius, -2>;
 /// A pressure, in thousandths of a kgf/cm².
 pub type Pressure = Quantity<u16, KilogramForcePerSquareCentimetre, -3>;
+
+/// The time in the calculator's six fields, if its clock can show that one: its years end with 2099.
+#[inline]
+pub(crate) fn real_time(fields: [u8; 6]) -> Option<LocalTime> {
+    let time = LocalTime::from_bytes(fields);
+    time.valid().filter(|time| time.year <= 2099)
+}
 
 /// One of the four heat systems. It prints and serialises as its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

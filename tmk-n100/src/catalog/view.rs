@@ -3,7 +3,7 @@
 use common_wire::access::ReadOnly;
 use common_wire::{BuildError, LocalTime, Writer};
 
-use super::{ArchiveKind, PerSystem, Register, RegisterInfo, Ring, Words};
+use super::{ArchiveKind, PerSystem, Register, RegisterInfo, Ring, Words, real_time};
 
 macro_rules! views {
     ($($(#[$doc:meta])* $view:ident, $constant:ident: $holder:ident, $first:literal to $last:literal;)*) => {$(
@@ -47,7 +47,7 @@ macro_rules! views {
 }
 
 views! {
-    /// The mode, the clock, and the values that the heat systems share.
+    /// The mode, the start of operation, and the values that the heat systems share.
     Common, COMMON: Register, 30001 to 30019;
     /// A heat system's totals and current values. The numbers are those of system 1.
     HeatSystem, HEAT_SYSTEM: PerSystem, 30020 to 30093;
@@ -67,17 +67,48 @@ views! {
     Communication, COMMUNICATION: Register, 40592 to 40716;
 }
 
+/// The accessors under which the start of operation once passed for the clock.
+macro_rules! former_accessors {
+    ($($former:ident => $name:ident,)*) => {$(
+        #[doc = concat!("The same as [`", stringify!($name), "`](Self::", stringify!($name), ").")]
+        #[deprecated(note = "this is the start of operation, not the clock: use `Client::time`")]
+        pub fn $former(self) -> u8 {
+            self.$name()
+        }
+    )*};
+}
+
 impl Common<'_> {
-    /// The calculator's clock. Assumed: its years count from 2000.
+    /// When the calculator began to operate, if that is a real time. It is not the clock, which
+    /// [`Client::time`](crate::Client::time) reads. Assumed: its years count from 2000.
+    pub fn start_of_operation(self) -> Option<LocalTime> {
+        real_time(self.start_fields())
+    }
+
+    /// The fields of [`start_of_operation`](Self::start_of_operation). This view has no clock.
+    #[deprecated(note = "this is the start of operation, not the clock: use `Client::time`")]
     pub fn time(self) -> LocalTime {
-        LocalTime::from_bytes([
-            self.clock_year(),
-            self.clock_month(),
-            self.clock_day(),
-            self.clock_hour(),
-            self.clock_minute(),
-            self.clock_second(),
-        ])
+        LocalTime::from_bytes(self.start_fields())
+    }
+
+    former_accessors! {
+        clock_year => start_year,
+        clock_month => start_month,
+        clock_day => start_day,
+        clock_hour => start_hour,
+        clock_minute => start_minute,
+        clock_second => start_second,
+    }
+
+    fn start_fields(self) -> [u8; 6] {
+        [
+            self.start_year(),
+            self.start_month(),
+            self.start_day(),
+            self.start_hour(),
+            self.start_minute(),
+            self.start_second(),
+        ]
     }
 }
 

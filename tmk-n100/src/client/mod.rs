@@ -8,7 +8,7 @@ mod register_list;
 mod select;
 mod write;
 
-pub use archive::Archive;
+pub use archive::{Archive, Finding, Jump, NewPages, Survey};
 pub use protocol::Tmk;
 pub use read::{Get, ReadTime};
 pub use register_list::{Entry, RegisterList};
@@ -30,14 +30,14 @@ pub type Error<E> = common_wire::link::Error<E, Refusal>;
 common_wire::clients! {
     protocol: Tmk, refusal: Refusal;
 
-    /// A client for the calculator at `address` on a serial line. Address 0 is no broadcast: it is
-    /// answered on RS-232, and not on RS-485. For GPRS, see [`gprs`](crate::gprs).
+    /// A client for the calculator at `address` on a serial line. On RS-232 the address must be 0,
+    /// which is no broadcast. On RS-485 it is the calculator's own, and 0 gets no answer. For GPRS, see [`gprs`](crate::gprs).
     fn new[](address: u8) -> Tmk = Tmk::new(address);
 
     calls for[P: Protocol<Refusal = Refusal>] protocol: P;
 
     tasks {
-        /// Asks what the device is.
+        /// Asks what the device is. [`Identity::mismatch`] says whether this crate's map is its own.
         fn identify[]() -> Identity<'_> = Once::new(Identify);
 
         /// Reads one register's value, or a whole [`view`], in one request.
@@ -50,13 +50,13 @@ common_wire::clients! {
         fn system[](system: System) -> HeatSystem<'_> = Once::new(Get(view::HEAT_SYSTEM.of(system)));
 
         /// Writes a value, one register at a time. If it fails part way, the first registers are
-        /// new and the rest old: write it again.
+        /// new and the rest old: write it again. The clock's fields take effect only with the seconds.
         fn set[T: Words, A: Writable](register: Register<T, A>, value: T::Value<'_>) -> () = Set::new(register, value);
 
         /// Enters the password, of up to eight letters and digits.
         fn unlock[](password: Secret<'_>) -> () = Set::new(holding::PASSWORD_ENTRY, password);
 
-        /// Reads the clock, which shows local time.
+        /// Reads the clock, which shows local time. It fails with `ClockNotSet` if that is no real one.
         fn time[]() -> LocalTime = Once::new(ReadTime);
 
         /// Sets the clock, in setup mode. The seconds go last, since they make the time take effect.
@@ -68,7 +68,10 @@ common_wire::clients! {
         /// value is cut across two.
         fn registers['c](registers: &'c [RegisterInfo]) -> RegisterList<'c> = RegisterList::new(registers);
 
-        /// Reads whole pages of an archive or of the journal.
+        /// Reads whole pages of an archive or of the journal. With `since`, only the new ones.
         fn archive[](query: Query) -> Archive = Archive::new(query);
+
+        /// Like `archive`, and also reports where the dates jump or leave a gap.
+        fn survey[](query: Query) -> Survey = Survey::new(query);
     }
 }

@@ -5,7 +5,7 @@ use common_wire::link::{Call, Operation};
 use common_wire::modbus::{ReadRegisters, Table};
 use common_wire::{BuildError, LocalTime, Writer};
 
-use crate::catalog::{Register, Words, input};
+use crate::catalog::{Register, Words, holding, real_time};
 use crate::message::{Fault, Refusal};
 
 /// Reads one register's value, or a view.
@@ -37,14 +37,14 @@ impl<T: Words, A: Readable> Operation<Refusal> for Get<T, A> {
     }
 }
 
-/// Reads the clock's six registers in one request.
+/// Reads the clock's six registers, 40003 to 40008, in one request.
 #[derive(Clone, Copy, Debug)]
 pub struct ReadTime;
 
 impl ReadTime {
     const REGISTERS: ReadRegisters = ReadRegisters {
-        table: Table::Input,
-        address: input::CLOCK_YEAR.address(),
+        table: Table::Holding,
+        address: holding::YEAR.address(),
         count: 6,
     };
 }
@@ -58,8 +58,7 @@ impl Operation<Refusal> for ReadTime {
 
     fn reply(&self, data: &[u8]) -> Result<LocalTime, Fault> {
         let registers = Self::REGISTERS.reply(data)?;
-        Ok(LocalTime::from_bytes(core::array::from_fn(|index| {
-            registers.get(index).unwrap_or(0) as u8
-        })))
+        let fields = core::array::from_fn(|index| registers.get(index).unwrap_or(0) as u8);
+        real_time(fields).ok_or(Fault::ClockNotSet)
     }
 }

@@ -2,11 +2,11 @@
 
 use core::cmp::Ordering;
 
-use common_wire::link::{Call, Operation};
-use common_wire::{BuildError, LocalTime, Writer};
+use common_wire::{BuildError, LocalTime};
 
-use crate::catalog::ArchiveKind;
-use crate::message::{Blocks, Direction, FindPage, FoundPage, Page};
+use super::archive::{CALENDAR, Calendar};
+use crate::catalog::{ArchiveKind, MonthlyDay};
+use crate::message::{Blocks, Direction, FindPage};
 
 /// Which pages of an archive to read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +15,7 @@ use crate::message::{Blocks, Direction, FindPage, FoundPage, Page};
 pub enum Select {
     /// Every page.
     All,
-    /// The newest so many.
+    /// This many of the newest pages.
     Last(u32),
     /// The pages of whole days, from the first to the second. The times of day are ignored.
     Dates(LocalTime, LocalTime),
@@ -25,50 +25,22 @@ pub enum Select {
 
 /// What an archive walk reads: by default every block, oldest first.
 ///
-/// A selection by date takes the pages to be in order of time, and ends at the first beyond it.
-/// Where the clock has been set back, read by count instead. A page whose date is no real one
-/// cannot be placed, so it is delivered wherever the walk meets it.
+/// A selection by date gives every page that bears one of its dates, in the order in which they were
+/// written. A clock that was wrong leaves such pages anywhere, so the walk reads the date of every
+/// page in the ring, unless it may [`assume_in_order`](Self::assume_in_order). A page without a real
+/// date is delivered if it lies beside the selected pages, or where they would be. A monthly page is
+/// selected by the days that it covers: see [`MonthlyDay`].
 #[derive(Clone, Copy, Debug)]
 pub struct Query {
     pub(super) kind: ArchiveKind,
     pub(super) select: Select,
     pub(super) direction: Direction,
     pub(super) blocks: Blocks,
+    pub(super) is_in_order: bool,
     pub(super) resume: Option<u16>,
     /// Present if the selection is by time. Firmware that never makes one links no calendar code.
     pub(super) calendar: Option<&'static Calendar>,
 }
-
-/// What a walk needs to select by time.
-#[derive(Debug)]
-pub(super) struct Calendar {
-    pub check: fn(&Query) -> Result<(), BuildError>,
-    /// Appends the search for a place to start, if there is one to make.
-    pub search: fn(&Query, &mut Writer<'_>) -> Option<Call>,
-    /// The search's reply, if a walk may start at its page.
-    pub found: fn(&Query, &[u8]) -> Option<FoundPage>,
-    /// Whether a page has the date that the search gave.
-    pub has_date: fn(Page<'_>, LocalTime) -> bool,
-    /// Whether a walk meets a page before the selection, within it or after it.
-    pub place: fn(&Query, Page<'_>) -> Ordering,
-}
-
-const CALENDAR: Calendar = Calendar {
-    check: Query::check,
-    search: |query, data| query.search()?.request(data).ok(),
-    found: |query, data| {
-        let found = query.search()?.reply(data).ok()?;
-        query.may_start_at(found.date).then_some(found)
-    },
-    has_date: |page, date| {
-        let is_monthly = page.kind() == ArchiveKind::Monthly;
-        page.time().is_some_and(|time| {
-            (time.year, time.month) == (date.year, date.month)
-                && (time.day == date.day || is_monthly)
-        })
-    },
-    place: |query, page| query.place(page.time()),
-};
 
 impl Query {
     /// Reads the pages of `kind` that `select` names.
@@ -79,6 +51,7 @@ impl Query {
             select,
             direction: Direction::Forward,
             blocks: Blocks::empty(),
+            is_in_order: false,
             resume: None,
             calendar: match select {
                 Select::All | Select::Last(_) => None,
@@ -105,8 +78,20 @@ impl Query {
         Self { blocks, ..self }
     }
 
+    /// Takes the dates to rise from page to page. A selection by date then starts where the
+    /// calculator's search says, and ends at the first page beyond it. That spares reading every
+    /// date, and **misses pages without a word** if the clock has ever been wrong.
+    #[inline]
+    pub const fn assume_in_order(self) -> Self {
+        Self {
+            is_in_order: true,
+            ..self
+        }
+    }
+
     /// From the [`position`](super::Archive::position) of an earlier walk in the same direction.
-    /// That is a place in the ring, so it holds only until the calculator overwrites it.
+    /// That is a place in the ring, so it holds only until the calculator overwrites it. To read
+    /// what is new, use [`since`](crate::link::Stream::since), which notices that.
     #[inline]
     pub const fn resume(self, position: u16) -> Self {
         Self {
@@ -127,18 +112,18 @@ impl Query {
 
     /// The first and the last time that a page may have.
     #[inline]
-    fn span(&self) -> Option<(LocalTime, LocalTime)> {
+    fn span(&self, monthly_day: Option<MonthlyDay>) -> Option<(LocalTime, LocalTime)> {
         let (from, to) = self.bounds()?;
-        let from = match self.kind {
-            ArchiveKind::Hourly => from.at(from.hour, 0, 0),
-            ArchiveKind::Daily => from.at(0, 0, 0),
-            ArchiveKind::Monthly => LocalTime::date(from.year, from.month, 1),
-            _ => from,
-        };
-        Some((from, to))
+        let monthly_day = monthly_day.unwrap_or_default();
+        Some(match self.kind {
+            ArchiveKind::Hourly => (from.at(from.hour, 0, 0), to),
+            ArchiveKind::Daily => (from.at(0, 0, 0), to),
+            ArchiveKind::Monthly => (monthly_day.page_of(from), monthly_day.page_of(to)),
+            _ => (from, to),
+        })
     }
 
-    fn check(&self) -> Result<(), BuildError> {
+    pub(super) fn check(&self) -> Result<(), BuildError> {
         match self.bounds() {
             Some(_) if self.kind == ArchiveKind::Faults => {
                 Err(BuildError::Invalid("fault pages have no known date"))
@@ -150,16 +135,17 @@ impl Query {
         }
     }
 
-    fn place(&self, time: Option<LocalTime>) -> Ordering {
-        let place = match (self.span(), time.filter(|time| time.is_valid())) {
-            (Some((from, _)), Some(time)) if time < from => Ordering::Less,
-            (Some((_, to)), Some(time)) if time > to => Ordering::Greater,
+    /// Whether the walk meets a page of this `time` before the selection, within it or beyond it.
+    pub(super) fn side(&self, time: LocalTime, monthly_day: Option<MonthlyDay>) -> Ordering {
+        let side = match self.span(monthly_day) {
+            Some((from, _)) if time < from => Ordering::Less,
+            Some((_, to)) if time > to => Ordering::Greater,
             _ => Ordering::Equal,
         };
         if self.direction == Direction::Forward {
-            place
+            side
         } else {
-            place.reverse()
+            side.reverse()
         }
     }
 
@@ -167,8 +153,8 @@ impl Query {
     ///
     /// A search gives any page of the nearest date, so the date lies just outside the selection.
     /// Only the hourly archive promises a day's first page.
-    fn search(&self) -> Option<FindPage> {
-        let (from, to) = self.span()?;
+    pub(super) fn search(&self, monthly_day: Option<MonthlyDay>) -> Option<FindPage> {
+        let (from, to) = self.span(monthly_day)?;
         let is_monthly = self.kind == ArchiveKind::Monthly;
         let (year, month, day) = match self.direction {
             _ if self.finds_its_start() => (from.year, from.month, from.day),
@@ -194,7 +180,7 @@ impl Query {
     }
 
     /// Whether a walk that starts at the page `found` by the search misses no page.
-    fn may_start_at(&self, found: LocalTime) -> bool {
+    pub(super) fn may_start_at(&self, found: LocalTime, monthly_day: Option<MonthlyDay>) -> bool {
         let is_forward = self.direction == Direction::Forward;
         // The page may be any of its day, or of its month.
         let nearest = match (self.kind, is_forward) {
@@ -202,7 +188,8 @@ impl Query {
             (_, true) => found.at(23, 59, 59),
             (_, false) => found,
         };
-        self.finds_its_start() || self.place(Some(nearest)) == Ordering::Less
+        let is_before = nearest.is_valid() && self.side(nearest, monthly_day) == Ordering::Less;
+        self.finds_its_start() || is_before
     }
 
     fn finds_its_start(&self) -> bool {

@@ -48,12 +48,13 @@
 //!
 //! | Case | Answer |
 //! | --- | --- |
+//! | Its own address on RS-232, where the specification demands 0 | It is answered too |
 //! | A setting of the operation mode | It can be written in every mode; the others only in their own |
 //! | A password is in use | Every write needs it; it holds until a wrong one is entered, or [`Calculator::lock`] |
 //! | Wrong mode, no password or a wrong one | Exception 7 |
 //! | A read of 40019 to 40026 | Zeros |
 //! | A value of several registers | It is checked and stored at its last register; text also at its terminator |
-//! | A read of 40003 to 40008 | The running clock |
+//! | A read of 40003 to 40008 | The running clock, not the fields that wait for the seconds |
 //! | Clock fields that were not written before the seconds | They keep their present values |
 //! | A bad count, value, date, archive type, page or mask | Exception 3 |
 //! | Function 0x41 | It wraps at the ring's end, and does not stop at the head or tail |

@@ -4,7 +4,7 @@ use core::fmt;
 
 use common_wire::link::Instant;
 use common_wire::modbus::{Exception, ReadRegisters, Table, WriteRegister};
-use common_wire::{Text, Writer};
+use common_wire::{LocalTime, Text, Writer};
 
 use super::{Calculator, Outcome, Storage, clock, require};
 use crate::catalog::{ArchiveKind, Kind, Mode, RegisterInfo, holding, input};
@@ -13,6 +13,8 @@ use crate::catalog::{ArchiveKind, Kind, Mode, RegisterInfo, holding, input};
 const MAX_ITEM_LEN: usize = 40;
 
 const MODE: u16 = input::MODE.number();
+const START: u16 = input::START_YEAR.number();
+const CLOCK: u16 = holding::YEAR.number();
 const PASSWORD_ENTRY: u16 = holding::PASSWORD_ENTRY.number();
 const PASSWORD: u16 = holding::PASSWORD.number();
 
@@ -32,17 +34,26 @@ impl fmt::Debug for Draft {
     }
 }
 
-/// Which of the clock's fields an item is, in either table.
-fn clock_field(item: &RegisterInfo) -> Option<usize> {
-    let year = if item.table == Table::Input {
-        input::CLOCK_YEAR.number()
-    } else {
-        holding::YEAR.number()
-    };
+/// Which field an item is of the time that begins at register `year`.
+fn time_field(item: &RegisterInfo, year: u16) -> Option<usize> {
     item.number
         .checked_sub(year)
         .map(usize::from)
         .filter(|&index| index <= clock::SECONDS)
+}
+
+/// The field at `index` of a time, real or not, as its register has it.
+fn field_of(time: LocalTime, index: usize) -> Option<u16> {
+    let year = time.year.wrapping_sub(2000) as u8;
+    let fields = [
+        year,
+        time.month,
+        time.day,
+        time.hour,
+        time.minute,
+        time.second,
+    ];
+    fields.get(index).copied().map(u16::from)
 }
 
 fn own_bytes<'a>(item: &RegisterInfo, buffer: &'a mut [u8]) -> Outcome<&'a mut [u8]> {
@@ -90,14 +101,20 @@ impl<S: Storage> Calculator<S> {
     }
 
     /// The value of a register that has its own method in the storage.
-    fn derived(&mut self, item: &RegisterInfo, time: &mut Option<[u8; 6]>) -> Outcome<Option<u16>> {
-        if let Some(index) = clock_field(item) {
+    fn derived(
+        &mut self,
+        item: &RegisterInfo,
+        time: &mut Option<LocalTime>,
+    ) -> Outcome<Option<u16>> {
+        if let Some(index) = time_field(item, CLOCK) {
             if time.is_none() {
-                *time = Some(self.storage.time()?.to_bytes()?);
+                *time = Some(self.storage.time()?);
             }
-            return Ok(time
-                .and_then(|fields| fields.get(index).copied())
-                .map(u16::from));
+            return Ok(time.and_then(|time| field_of(time, index)));
+        }
+        if let Some(index) = time_field(item, START) {
+            let start = self.storage.start_of_operation();
+            return Ok(start.map_or(Some(0), |start| field_of(start, index)));
         }
         Ok(
             match item.number.wrapping_sub(input::HOURLY_SIZE.number()) {
@@ -167,7 +184,7 @@ impl<S: Storage> Calculator<S> {
 
     fn commit(&mut self, item: &RegisterInfo, bytes: &[u8], now: Instant) -> Outcome {
         item.check(bytes).map_err(|_| Exception::IllegalValue)?;
-        match (clock_field(item), bytes) {
+        match (time_field(item, CLOCK), bytes) {
             (Some(index), &[_, value]) => self.write_clock(index, value, now),
             _ if item.number == PASSWORD_ENTRY => {
                 let password = self.storage.password();

@@ -41,7 +41,8 @@ pub trait Storage {
 
     /// Fills `bytes`, which come zeroed, with all of an item's own registers as the wire has them.
     ///
-    /// The mode, the clock, the ring pointers and the password entry are never asked for.
+    /// The mode, the start of operation, the clock, the ring pointers and the password entry are
+    /// never asked for.
     fn read(&mut self, item: &RegisterInfo, bytes: &mut [u8]) -> Result<(), Exception>;
 
     /// Changes a whole setting, or carries out a command. The same write may come more than once.
@@ -49,7 +50,13 @@ pub trait Storage {
         Err(Exception::AccessDenied)
     }
 
-    /// The clock.
+    /// When the calculator began to operate, which is registers 30002 to 30007. Without it they
+    /// read as zeros.
+    fn start_of_operation(&self) -> Option<LocalTime> {
+        None
+    }
+
+    /// The clock, which is registers 40003 to 40008.
     fn time(&mut self) -> Result<LocalTime, Exception>;
 
     /// Sets the clock to a real date.

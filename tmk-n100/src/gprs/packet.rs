@@ -52,6 +52,9 @@ common_wire::flags! {
     }
 
     /// What to do with a connection.
+    ///
+    /// [`REJECT_INTERVAL`](Self::REJECT_INTERVAL) goes with `FINISH`, and acts only if the
+    /// calculator called by its schedule. It then makes no more calls in that interval.
     pub struct Action: u8 {
         ACCEPT = 0x01 => "accept",
         FINISH = 0x02 => "finish",

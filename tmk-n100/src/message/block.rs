@@ -21,7 +21,7 @@ common_wire::data! {
     pub struct CommonBlock {
         /// Years since 2000, month, day and hour. A daily page has its number of hourly records in
         /// place of the hour, and a monthly one its number of daily records in place of the day.
-        /// [`Page::time`](super::Page::time) reads this.
+        /// [`Page::time`](super::Page::time) and [`record_count`](super::Page::record_count) read this.
         pub stamp: [u8; 4],
         /// How long there was power.
         pub powered_time: Minutes,
@@ -156,6 +156,28 @@ impl CommonBlock {
 }
 
 impl SystemBlock {
+    /// Whether it has measured nothing and has no fault, as is assumed of a system that is not in use.
+    pub fn is_unused(&self) -> bool {
+        let is_zero = |energy: [Energy<f32>; 2],
+                       mass: [Quantity<f32, Tonne>; 3],
+                       volume: [Quantity<f32, CubicMetre>; 3]| {
+            energy.iter().all(|it| it.value == 0.0)
+                && mass.iter().all(|it| it.raw() == 0.0)
+                && volume.iter().all(|it| it.raw() == 0.0)
+        };
+        let has_no_totals = self
+            .totals
+            .is_none_or(|it| is_zero([it.heating_energy, it.hot_water_energy], it.mass, it.volume));
+        is_zero(
+            [self.heating_energy, self.hot_water_energy],
+            self.mass,
+            self.volume,
+        ) && has_no_totals
+            && self.temperature.iter().all(|it| it.raw() == 0)
+            && self.channel_faults.is_empty()
+            && self.system_faults.is_empty()
+    }
+
     /// The block's length in a page of `kind`.
     #[inline]
     pub const fn len(kind: ArchiveKind) -> usize {

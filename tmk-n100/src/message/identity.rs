@@ -7,7 +7,9 @@ use common_wire::{BuildError, Bytes, Emit, ParseError, Reader, Text, Writer};
 
 use super::{Fault, Refusal, function};
 
-const MNEMONIC_LEN: usize = 6;
+const MNEMONIC: &[u8] = b"TMK100";
+const MNEMONIC_LEN: usize = MNEMONIC.len();
+const MAJOR_VERSION: u8 = 2;
 
 common_wire::data! {
     /// Function 0x11: asks what the device is.
@@ -25,6 +27,42 @@ common_wire::data! {
         pub version: Version,
         /// Any bytes after the documented ones.
         pub extra: Bytes<'a>,
+    }
+}
+
+impl<'a> Identity<'a> {
+    /// How the device differs from the one whose map this crate has, if it does. Related models
+    /// answer the same requests, with other values in the same registers.
+    pub fn mismatch(&self) -> Option<Mismatch<'a>> {
+        if self.mnemonic.raw() != MNEMONIC {
+            Some(Mismatch::Model(self.mnemonic))
+        } else if self.version.major != MAJOR_VERSION {
+            Some(Mismatch::Firmware(self.version))
+        } else {
+            None
+        }
+    }
+}
+
+common_wire::data! {
+    /// Why a device's registers and pages may not mean what this crate says. It prints as a warning.
+    #[derive(Copy, Eq)]
+    #[non_exhaustive]
+    pub enum Mismatch<'a> {
+        /// It has this mnemonic, not `TMK100`.
+        Model(Text<'a>),
+        /// It has this firmware, not 2.x. Assumed: minor versions share a map.
+        Firmware(Version),
+    }
+}
+
+impl fmt::Display for Mismatch<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Model(mnemonic) => write!(f, "the device is a {mnemonic}, not a TMK100"),
+            Self::Firmware(version) => write!(f, "the device has firmware {version}, not 2.0"),
+        }?;
+        f.write_str(": its register map may differ, so names, values and units may be wrong")
     }
 }
 

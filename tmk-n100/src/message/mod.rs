@@ -13,7 +13,7 @@ pub use any::{Reply, Request};
 pub use archive::{Blocks, Direction, FindPage, FoundPage, Pages, ReadPages};
 pub use block::{CommonBlock, CommonTotals, Minutes, SystemBlock, SystemTotals};
 pub use common_wire::modbus::{ReadRegisters, Registers, WriteRegister};
-pub use identity::{Identify, Identity, Version};
+pub use identity::{Identify, Identity, Mismatch, Version};
 pub use page::{JournalEntry, Page};
 
 use common_wire::modbus::Exception;

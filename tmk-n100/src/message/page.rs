@@ -7,7 +7,7 @@ use common_wire::{BuildError, Bytes, Emit, LocalTime, ParseError, Writer};
 use super::archive::ENTRY_LEN;
 use super::block::crc_matches;
 use super::{Blocks, CommonBlock, SystemBlock};
-use crate::catalog::{ArchiveKind, System};
+use crate::catalog::{ArchiveKind, System, real_time};
 
 /// One page of any archive. A page of the fault archive is undocumented, and has only its bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,19 +63,23 @@ impl<'a> Page<'a> {
         matches!(self.head(), [0xFF, 0xFF, 0xFF, ..])
     }
 
-    /// When it was written; for a daily or monthly page, the start of its day or month. `None`
-    /// for an empty page, a fault page, or one without its common block.
+    /// When it was written; for a daily or monthly page, the start of the day or the month that it
+    /// bears. `None` for an empty page, a fault page, one without its common block, and one whose
+    /// date is no real one.
     #[inline]
     pub fn time(&self) -> Option<LocalTime> {
-        let stamp = match (self.kind, self.head()) {
-            _ if self.is_empty() => return None,
-            (ArchiveKind::Hourly, &[year, month, day, hour, ..]) => [year, month, day, hour, 0, 0],
-            (ArchiveKind::Daily, &[year, month, day, ..]) => [year, month, day, 0, 0, 0],
-            (ArchiveKind::Monthly, &[year, month, ..]) => [year, month, 1, 0, 0, 0],
-            (ArchiveKind::Journal, bytes) => *bytes.first_chunk()?,
-            _ => return None,
-        };
-        Some(LocalTime::from_bytes(stamp))
+        real_time(self.stamp()?)
+    }
+
+    /// How many hourly records a daily page was made of, or daily records a monthly one. Fewer
+    /// than the period has mean that its amounts are not those of the whole period.
+    pub fn record_count(&self) -> Option<u8> {
+        match (self.kind, self.head()) {
+            _ if self.is_empty() => None,
+            (ArchiveKind::Daily, &[_, _, _, count, ..]) => Some(count),
+            (ArchiveKind::Monthly, &[_, _, count, ..]) => Some(count),
+            _ => None,
+        }
     }
 
     /// The common block, unless the page lacks it or is empty.
@@ -100,11 +104,11 @@ impl<'a> Page<'a> {
 
     /// The entry, if this is a page of the operator journal and not empty.
     pub fn journal_entry(&self) -> Option<JournalEntry<'a>> {
-        let time = self.time().filter(|_| self.kind == ArchiveKind::Journal)?;
+        let stamp = self.stamp().filter(|_| self.kind == ArchiveKind::Journal)?;
         let [_, _, _, _, _, _, low, high, values @ ..] = self.bytes.first_chunk::<ENTRY_LEN>()?;
         let (old_value, new_value) = values.split_at_checked(4)?;
         Some(JournalEntry {
-            time,
+            time: LocalTime::from_bytes(stamp),
             parameter: u16::from_le_bytes([*low, *high]),
             old_value: Bytes::new(old_value),
             new_value: Bytes::new(new_value),
@@ -119,6 +123,19 @@ impl<'a> Page<'a> {
             .iter()
             .filter(|&block| self.block(block).is_some_and(|bytes| !crc_matches(bytes)))
             .collect()
+    }
+
+    /// The six fields of its time, real or not.
+    #[inline]
+    fn stamp(&self) -> Option<[u8; 6]> {
+        Some(match (self.kind, self.head()) {
+            _ if self.is_empty() => return None,
+            (ArchiveKind::Hourly, &[year, month, day, hour, ..]) => [year, month, day, hour, 0, 0],
+            (ArchiveKind::Daily, &[year, month, day, ..]) => [year, month, day, 0, 0, 0],
+            (ArchiveKind::Monthly, &[year, month, ..]) => [year, month, 1, 0, 0, 0],
+            (ArchiveKind::Journal, bytes) => *bytes.first_chunk()?,
+            _ => return None,
+        })
     }
 
     /// The bytes from the time stamp on, if the page has one.
@@ -148,8 +165,8 @@ impl fmt::Debug for Page<'_> {
     }
 }
 
-/// `page`, and then by its kind: `time`, each block that it has and `crc_mismatches`; or the
-/// journal entry's fields; or `bytes`. An erased block is `null`.
+/// `page`, and then by its kind: `time`, each block that it has, `crc_mismatches` and any
+/// `record_count`; or the journal entry's fields; or `bytes`. An erased block is `null`.
 #[cfg(feature = "serde")]
 impl serde::Serialize for Page<'_> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -158,7 +175,7 @@ impl serde::Serialize for Page<'_> {
         let (entry, blocks) = (self.journal_entry(), self.blocks & Blocks::all());
         let has_blocks = self.kind.has_blocks();
         let len = if has_blocks {
-            3 + blocks.iter().count()
+            3 + blocks.iter().count() + usize::from(self.record_count().is_some())
         } else {
             entry.map_or(2, |_| 5)
         };
@@ -178,8 +195,11 @@ impl serde::Serialize for Page<'_> {
                 }
             }
             page.serialize_field("crc_mismatches", &self.crc_mismatches())?;
+            if let Some(count) = self.record_count() {
+                page.serialize_field("record_count", &count)?;
+            }
         } else if let Some(entry) = entry {
-            page.serialize_field("time", &entry.time)?;
+            page.serialize_field("time", &self.time())?;
             page.serialize_field("parameter", &entry.parameter)?;
             page.serialize_field("old_value", &entry.old_value)?;
             page.serialize_field("new_value", &entry.new_value)?;
@@ -194,7 +214,7 @@ common_wire::data! {
     /// A setting that an operator changed.
     #[derive(Copy, Eq)]
     pub struct JournalEntry<'a> {
-        /// When.
+        /// When, as the page has it. [`Page::time`] gives it only if it is a real time.
         pub time: LocalTime,
         /// The setting's index and type, whose coding is undocumented.
         pub parameter: u16,

@@ -14,7 +14,7 @@
 //! - It is `TMK100`, variant 21, firmware 2.0, serial number 100234, at the site `SIM1`.
 //! - It is in setup mode and on RS-232. The password is [`PASSWORD`], and is not in use.
 //! - The clock shows 2025-01-01 00:00:00 at instant zero, and runs with the instants that requests
-//!   come at.
+//!   come at. The start of operation stays at that time.
 //! - System `s` has scheme `s`. System 2 counts in GJ, and the others in Gcal.
 //! - Values stay still. A write changes only its own setting, except that the address, the password,
 //!   the reset of counters and the erasure after 30 s take effect.
@@ -66,9 +66,42 @@
 //!
 //! A journal entry has parameter `r`, and `h` and `h + 1` as its little-endian old and new values.
 //! A fault page is laid out in the same way, with `0x8000 + r` in place of the parameter.
+//!
+//! # States that real calculators reach
+//!
+//! | State | Method of [`Memory`] |
+//! | --- | --- |
+//! | It began to operate years ago | [`set_start_of_operation`](Memory::set_start_of_operation) |
+//! | The clock is not set | [`unset_time`](Memory::unset_time) |
+//! | A mistyped year, or a clock that was set back | [`add_wrong_dates`](Memory::add_wrong_dates) |
+//! | Days are missing | [`set_gap`](Memory::set_gap) |
+//! | A short day or month | [`set_record_count`](Memory::set_record_count) |
+//! | Monthly pages are made on another day | [`set`](Memory::set), with `holding::MONTHLY_ARCHIVE_DAY` |
+//! | Some systems are not in use | [`set_systems_in_use`](Memory::set_systems_in_use) |
+//! | Any total | [`set`](Memory::set) |
+//! | A related model | [`set_identity`](Memory::set_identity) |
+//! | Pages come in parts, or are erased | [`set_reply_limit`](Memory::set_reply_limit), [`set_erased`](Memory::set_erased) |
+//! | New pages, an overtaken cursor, a cleared archive | [`add_pages`](Memory::add_pages), [`erase`](Memory::erase) |
+//! | A replaced calculator | [`set`](Memory::set), with `holding::SERIAL_NUMBER` |
+//!
+//! # The plausible profile
+//!
+//! [`plausible()`] is a block of flats in winter, with the same identity, mode and sizes of rings.
+//!
+//! - Only system 1 is in use. Pipes 1 and 2 are its closed heating circuit, which follows the weather
+//!   from October to April, and pipe 3 is hot water. Heat is mass times the difference of temperatures.
+//! - It began on 1 October, two years before the clock's year. Hours add up to days, days to months
+//!   that end with the day in 40112, and pages to the totals, within the rounding of an `f32`.
+//! - Pages are written as time passes, whatever the clock is set to. Current values change each
+//!   minute, which undoes a [`set`](Memory::set) of them.
+//! - Every 47 days the supply's pressure is low for 20 minutes. That is its only fault.
 
 mod archive;
+mod building;
 mod memory;
+mod pattern;
+mod plausible;
+mod quirks;
 mod registers;
 
 pub use memory::Memory;
@@ -83,9 +116,24 @@ pub const PASSWORD: crate::Secret<'static> = crate::Secret::new(b"12345678");
 /// The clock at the start, before which the archives end.
 const START: LocalTime = LocalTime::date(2025, 1, 1);
 
+/// The first time that a page can bear.
+const EPOCH: LocalTime = LocalTime::date(2000, 1, 1);
+
+/// In seconds.
+const MINUTE: i64 = 60;
+const HOUR: i64 = 60 * MINUTE;
+const DAY: i64 = 24 * HOUR;
+
 /// A simulated calculator on a serial line.
 pub fn calculator(address: u8) -> Calculator<Memory> {
     Calculator::new(Memory::new(address))
+}
+
+/// A simulated calculator with [believable values](self#the-plausible-profile), whose clock starts at
+/// 2025-01-15 12:30:00. [`Memory::plausible`] takes any other time.
+pub fn plausible(address: u8) -> Calculator<Memory> {
+    let now = LocalTime::date(2025, 1, 15).at(12, 30, 0);
+    Calculator::new(Memory::plausible(address, now))
 }
 
 /// A simulated calculator that calls over GPRS.

@@ -79,6 +79,19 @@ impl Tables {
             .bytes(built.written())
     }
 
+    /// Sets `first` and the like items that follow it.
+    pub(super) fn set_run<T: Words, A, const N: usize>(
+        &mut self,
+        first: Register<T, A>,
+        values: [T::Value<'_>; N],
+    ) -> Result<(), BuildError> {
+        let bytes = self.bytes(first.table(), first.address(), N as u16 * T::COUNT);
+        let mut run = Writer::new(bytes);
+        values
+            .into_iter()
+            .try_for_each(|value| first.emit(value, &mut run))
+    }
+
     pub(super) fn reset_counters(&mut self, which: CounterReset) {
         let (first, count) = match which {
             CounterReset::Pulses => (input::V1_PULSES, 12),

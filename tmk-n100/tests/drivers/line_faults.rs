@@ -349,8 +349,8 @@ fn a_search_that_is_refused_or_wrong_loses_no_page() {
             1,
         );
         let dates = Select::Dates(LocalTime::date(2024, 6, 1), LocalTime::date(2024, 6, 2));
-        let mut pages =
-            calculator.archive(Query::new(ArchiveKind::Hourly, dates).blocks(Blocks::COMMON));
+        let query = Query::new(ArchiveKind::Hourly, dates).assume_in_order();
+        let mut pages = calculator.archive(query.blocks(Blocks::COMMON));
         assert!(
             std::iter::from_fn(|| wait(pages.next()).unwrap().map(|page| page.number())).eq([0, 1])
         );

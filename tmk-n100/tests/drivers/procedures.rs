@@ -222,21 +222,20 @@ fn dates_select_what_a_filter_over_the_whole_archive_does() {
                 .copied()
                 .filter(|page| (start..=to.at(23, 59, 59)).contains(&page.1))
                 .collect();
-            assert!(
-                both_ways(
-                    &mut link,
-                    Query::new(kind, Select::Dates(from, to)),
-                    Blocks::COMMON
-                ) == expected,
-                "{kind:?} {from} {to}"
-            );
+            let query = Query::new(kind, Select::Dates(from, to));
+            for query in [query, query.assume_in_order()] {
+                assert!(
+                    both_ways(&mut link, query, Blocks::COMMON) == expected,
+                    "{kind:?} {from} {to}"
+                );
+            }
         }
     }
 
     let (day, before) = (LocalTime::date(2024, 11, 20), link.port().replies());
     let pages = both_ways(
         &mut link,
-        Query::new(Hourly, Select::Times(day.at(5, 30, 0), day.at(7, 0, 0))),
+        Query::new(Hourly, Select::Times(day.at(5, 30, 0), day.at(7, 0, 0))).assume_in_order(),
         Blocks::all(),
     );
     assert_eq!(
@@ -351,9 +350,9 @@ fn the_clock_and_settings_are_written_in_setup_mode_only() {
     assert_eq!(
         (
             wait(calculator.time()),
-            wait(calculator.common()).unwrap().time()
+            wait(calculator.common()).unwrap().start_of_operation()
         ),
-        (Ok(time), time)
+        (Ok(time), Some(LocalTime::date(2025, 1, 1)))
     );
 
     calculator

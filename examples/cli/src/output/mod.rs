@@ -55,6 +55,11 @@ impl Output {
         }
     }
 
+    /// The format.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
     /// Prints one result.
     pub fn value(&mut self, value: &impl Serialize) -> Result<()> {
         self.node(&Node::of(value)?)
@@ -89,6 +94,11 @@ impl Output {
     /// Tells the user something that is neither a result nor a failure.
     pub fn note(&self, message: impl Display) {
         note(message);
+    }
+
+    /// Tells the user that a result may not be what it seems. The exit code stays.
+    pub fn warning(&self, message: impl Display) {
+        report("warning", message);
     }
 
     /// Reports a failure. The command may go on, and its exit code will be 1.

@@ -140,6 +140,14 @@ impl Table<'_> {
         show_progress(self.bar.get_or_insert_with(progress_bar), progress);
     }
 
+    /// Like [`Output::note`], clear of the progress bar.
+    pub fn note(&self, message: impl std::fmt::Display) {
+        match &self.bar {
+            Some(bar) => bar.suspend(|| self.output.note(message)),
+            None => self.output.note(message),
+        }
+    }
+
     /// Reports a failure that does not end the rows. The exit code will be 1.
     pub fn error(&mut self, error: &anyhow::Error) {
         match &self.bar {

@@ -1,14 +1,16 @@
 //! `meterwire tmk archive` and `journal`.
 
+use std::collections::BTreeSet;
+
 use anyhow::{Error, Result};
 use clap::value_parser;
-use tmk_n100::LocalTime;
-use tmk_n100::catalog::{ArchiveKind, System};
-use tmk_n100::client::{self, Query, Select};
-use tmk_n100::message::{Blocks, Direction};
+use tmk_n100::catalog::{ArchiveKind, MonthlyDay, System};
+use tmk_n100::client::{self, Finding, Query, Select};
+use tmk_n100::message::{Blocks, Direction, Page};
 
-use super::{Framing, Target, clock, names, page};
-use crate::output::Output;
+use super::clock::{self, Period};
+use super::{Framing, Target, names, page, summary};
+use crate::output::{Column, Format, Output, Table};
 use crate::usage;
 
 /// How many pages of an archive are read when none are selected.
@@ -33,6 +35,10 @@ pub struct Archive {
 
     #[command(flatten)]
     systems: names::Systems,
+
+    /// In a table, show every column and the systems that are not in use, as CSV does
+    #[arg(long)]
+    wide: bool,
 }
 
 #[derive(clap::Args)]
@@ -46,13 +52,18 @@ pub struct Selection {
     #[arg(long, conflicts_with_all = ["from", "to"])]
     all: bool,
 
-    /// From the period that holds this local time, YYYY-MM-DD[THH:MM]
-    #[arg(long, value_name = "TIME", value_parser = clock::time)]
-    from: Option<LocalTime>,
+    /// From the period that holds this local time, YYYY-MM[-DD[THH:MM]]
+    #[arg(long, value_name = "TIME", value_parser = Period::read)]
+    from: Option<Period>,
 
-    /// Up to this local time. A date alone is the whole day
-    #[arg(long, value_name = "TIME", value_parser = end)]
-    to: Option<LocalTime>,
+    /// Up to this local time. A date or a month alone is the whole of it
+    #[arg(long, value_name = "TIME", value_parser = Period::read)]
+    to: Option<Period>,
+
+    /// With --from or --to, do not read every page's date. Faster, but it misses pages if the clock
+    /// has ever been wrong
+    #[arg(long, conflicts_with_all = ["all", "last"])]
+    assume_in_order: bool,
 
     /// Start with the newest page
     #[arg(long)]
@@ -63,9 +74,12 @@ pub struct Selection {
     resume: Option<u16>,
 }
 
-fn end(text: &str) -> Result<LocalTime> {
-    let (time, has_hour) = (clock::time(text)?, text.trim().contains(['T', ' ']));
-    Ok(if has_hour { time } else { time.at(23, 59, 59) })
+/// How a page becomes rows.
+struct Rows {
+    kind: ArchiveKind,
+    systems: Vec<System>,
+    is_summary: bool,
+    hides_unused: bool,
 }
 
 impl Archive {
@@ -81,9 +95,15 @@ impl Archive {
             }
             Name::Faults => ArchiveKind::Faults,
         };
-        let default = Select::Last(DEFAULT_LAST);
+        let is_summary = kind.has_blocks() && output.format() == Format::Text && !self.wide;
+        let rows = Rows {
+            kind,
+            systems: self.systems.chosen(),
+            is_summary,
+            hides_unused: is_summary && !self.systems.is_given(),
+        };
         self.selection
-            .print(kind, default, &self.systems.chosen(), target, output)
+            .print(Select::Last(DEFAULT_LAST), &rows, target, output)
     }
 }
 
@@ -93,10 +113,15 @@ impl Selection {
     }
 
     fn query(&self, kind: ArchiveKind, default: Select) -> Result<Query> {
-        let (from, to) = (
-            self.from.unwrap_or(clock::EARLIEST),
-            self.to.unwrap_or(clock::LATEST),
-        );
+        let from = self.from.map_or(clock::EARLIEST, |from| from.first);
+        let to = match self.to {
+            // A month names its own monthly page, whichever day that ends with.
+            Some(to) if to.is_month && kind == ArchiveKind::Monthly && from <= to.last => {
+                to.first.max(from)
+            }
+            Some(to) => to.last,
+            None => clock::LATEST,
+        };
         let select = match self.last {
             Some(count) => Select::Last(count),
             None if to < from => return Err(usage::error("--to is before --from")),
@@ -109,32 +134,110 @@ impl Selection {
         } else {
             Direction::Forward
         };
-        let query = Query::new(kind, select).direction(direction);
+        let mut query = Query::new(kind, select).direction(direction);
+        if self.assume_in_order {
+            query = query.assume_in_order();
+        }
         Ok(self.resume.map_or(query, |page| query.resume(page)))
     }
 
-    pub(super) fn print(
+    pub(super) fn print_journal(
         &self,
-        kind: ArchiveKind,
-        default: Select,
-        systems: &[System],
         target: &Target<impl Framing>,
         output: &mut Output,
     ) -> Result<()> {
-        let blocks = systems.iter().copied().map(Blocks::system).collect();
-        let query = self.query(kind, default)?.blocks(blocks);
-        let mut calculator = target.connect()?;
-        let mut pages = calculator.archive(query);
-        output.table(page::columns(kind), |table| {
-            loop {
-                match pages.next() {
-                    Ok(Some(page)) => table.record(&page, page::rows(&page, systems)?)?,
-                    Ok(None) => return Ok(()),
-                    Err(error) => return Err(resumable(error, pages.walk().position())),
+        let rows = Rows {
+            kind: ArchiveKind::Journal,
+            systems: Vec::new(),
+            is_summary: false,
+            hides_unused: false,
+        };
+        self.print(Select::All, &rows, target, output)
+    }
+
+    fn print(
+        &self,
+        default: Select,
+        rows: &Rows,
+        target: &Target<impl Framing>,
+        output: &mut Output,
+    ) -> Result<()> {
+        let blocks = rows.systems.iter().copied().map(Blocks::system).collect();
+        let query = self.query(rows.kind, default)?.blocks(blocks);
+        target.with_calculator(output, |calculator, output| {
+            let mut survey = calculator.survey(query);
+            let mut hidden = BTreeSet::new();
+            let printed = output.table(rows.columns(), |table| {
+                loop {
+                    match survey.next() {
+                        Ok(Some(Finding::Page(page))) => hidden.extend(rows.add(&page, table)?),
+                        Ok(Some(Finding::Jump(jump))) => table.note(jump),
+                        Ok(Some(_)) => {}
+                        Ok(None) => return Ok(()),
+                        Err(error) => {
+                            return Err(resumable(error, survey.walk().archive().position()));
+                        }
+                    }
+                    table.progress(survey.progress());
                 }
-                table.progress(pages.progress());
+            });
+            if !hidden.is_empty() {
+                let numbers: Vec<_> = hidden.iter().map(System::to_string).collect();
+                output.note(format_args!(
+                    "rows of zeros are left out (system {}); --wide shows every row and column",
+                    numbers.join(", ")
+                ));
             }
+            if printed.is_ok() && rows.kind == ArchiveKind::Monthly && self.is_by_time() {
+                note_monthly_day(survey.walk().archive().monthly_day(), output);
+            }
+            if let Some(gap) = survey.gap() {
+                output.error(&Error::msg(gap));
+            }
+            printed
         })
+    }
+}
+
+impl Rows {
+    fn columns(&self) -> Vec<Column> {
+        if self.is_summary {
+            summary::columns(self.kind)
+        } else {
+            page::columns(self.kind)
+        }
+    }
+
+    /// Adds the rows of `page`, and gives the systems that it left out.
+    fn add(&self, page: &Page<'_>, table: &mut Table<'_>) -> Result<Vec<System>> {
+        if page.time().is_none() && self.kind != ArchiveKind::Faults {
+            table.note(format_args!("page {} has no real date", page.number()));
+        }
+        let shown = if self.hides_unused {
+            summary::in_use(page, &self.systems)
+        } else {
+            self.systems.clone()
+        };
+        let rows = if self.is_summary {
+            shown.iter().map(|&it| summary::row(page, it)).collect()
+        } else {
+            page::rows(page, &shown)?
+        };
+        table.record(page, rows)?;
+        let systems = self.systems.iter().copied();
+        Ok(systems.filter(|it| !shown.contains(it)).collect())
+    }
+}
+
+fn note_monthly_day(day: Option<MonthlyDay>, output: &Output) {
+    match day {
+        Some(day) if day.is_calendar() => {}
+        Some(MonthlyDay(day)) => output.note(format_args!(
+            "monthly pages are made on day {day}: each is taken to end with that day of its month"
+        )),
+        None => {
+            output.note("monthly_archive_day is not known: pages are taken for calendar months")
+        }
     }
 }
 

@@ -6,13 +6,16 @@ pub mod demo;
 mod history;
 mod names;
 mod page;
+mod quirk;
 mod read;
 pub mod simulate;
+mod summary;
 mod write;
 
-use anyhow::Result;
-use tmk_n100::catalog::{ArchiveKind, RegisterInfo, System};
-use tmk_n100::client::{Select, Tmk};
+use anyhow::{Error, Result};
+use tmk_n100::catalog::RegisterInfo;
+use tmk_n100::client::Tmk;
+use tmk_n100::link::Transport;
 use tmk_n100::message::Refusal;
 use tmk_n100::{Client, gprs};
 
@@ -80,34 +83,73 @@ pub fn run(Arguments { command, link }: &Arguments, output: &mut Output) -> Resu
 }
 
 fn dispatch(command: &Command, target: &Target<impl Framing>, output: &mut Output) -> Result<()> {
+    let read = |registers: &[RegisterInfo], output: &mut Output| {
+        target.with_calculator(output, |calculator, output| {
+            read::print(calculator, registers, output)
+        })
+    };
     match command {
-        Command::Identify => output.value(&target.connect()?.identify()?),
-        Command::Current(systems) => read::print(
-            &mut target.connect()?,
-            &read::current(&systems.chosen()),
-            output,
-        ),
-        Command::Get { registers } => read::print(&mut target.connect()?, registers, output),
+        Command::Identify => {
+            let mut calculator = target.connect()?;
+            let identity = calculator.identify()?;
+            identity.mismatch().inspect(|it| output.warning(it));
+            output.value(&identity)
+        }
+        Command::Current(systems) => read(&read::current(&systems.chosen()), output),
+        Command::Get { registers } => read(registers, output),
         Command::Set(set) => set.run(target, output),
         Command::Time { action } => clock::run(action.as_ref(), target, output),
         Command::Archive(archive) => archive.run(target, output),
-        Command::Journal(selection) => selection.print(
-            ArchiveKind::Journal,
-            Select::All,
-            &System::ALL,
-            target,
-            output,
-        ),
+        Command::Journal(selection) => selection.print_journal(target, output),
         Command::List => names::list(output),
     }
 }
 
 impl<P: Framing> Target<'_, P> {
+    /// Runs `command`, and then warns if the device is not the model that it was taken for. The
+    /// question comes last, so that a device which ignores it is read all the same.
+    fn with_calculator(
+        &self,
+        output: &mut Output,
+        command: impl FnOnce(&mut Client<Link, P>, &mut Output) -> Result<()>,
+    ) -> Result<()> {
+        let mut calculator = self.connect()?;
+        let result = command(&mut calculator, output);
+        if result.as_ref().is_err_and(is_of_the_line) {
+            return result;
+        }
+        match calculator.identify() {
+            Ok(identity) => _ = identity.mismatch().inspect(|it| output.warning(it)),
+            Err(_) if result.is_err() => {}
+            Err(_) => {
+                output.note("the device does not say what it is; it was taken for a TMK-N100")
+            }
+        }
+        result
+    }
+
     fn connect(&self) -> Result<Client<Link, P>> {
         let names::Address(address) = self.link.address()?;
         Ok(Client::with_protocol(
             self.link.open()?,
             (self.framing)(address),
         ))
+    }
+}
+
+/// Whether a call has failed for the line's sake, so that another would only fail again.
+fn is_of_the_line(error: &Error) -> bool {
+    use tmk_n100::Exception::{GatewayNoResponse, GatewayPathUnavailable};
+    use tmk_n100::ParseError::{Count, Invalid};
+    use tmk_n100::link::Error::{ClockNotSet, Malformed, NoProgress, Refused};
+
+    match error.downcast_ref::<tmk_n100::Error<<Link as Transport>::Error>>() {
+        Some(Refused(Refusal::Exception(GatewayNoResponse | GatewayPathUnavailable))) => true,
+        // Another model may cause any of these.
+        Some(Refused(_) | ClockNotSet | NoProgress | Malformed(Count { .. } | Invalid { .. })) => {
+            false
+        }
+        Some(_) => true,
+        None => false,
     }
 }

@@ -109,6 +109,9 @@ pub fn columns(kind: ArchiveKind) -> Vec<Column> {
                 parts.extend([headers(SYSTEM_TOTALS), headers(COMMON_TOTALS)]);
             }
             parts.push(plain(&["crc_mismatches"]));
+            if kind != ArchiveKind::Hourly {
+                parts.push(plain(&["record_count"]));
+            }
             parts.concat()
         }
     }
@@ -142,6 +145,7 @@ pub fn rows(page: &Page<'_>, systems: &[System]) -> Result<Vec<Vec<Node>>> {
             )?);
         }
         row.push(Node::of(&page.crc_mismatches())?);
+        row.extend(page.record_count().map(|count| Node::Integer(count.into())));
         Ok(row)
     };
     systems.iter().map(row).collect()

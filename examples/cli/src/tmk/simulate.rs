@@ -1,11 +1,14 @@
 //! `meterwire simulate tmk`.
 
 use anyhow::Result;
-use tmk_n100::sim;
+use tmk_n100::device::Calculator;
+use tmk_n100::sim::Memory;
 
+use super::clock;
 use super::names::Address;
+use super::quirk::{self, Quirk};
 use crate::input::list::List;
-use crate::link;
+use crate::{link, usage};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,10 +16,38 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value = "1")]
     address: List<Address>,
 
+    /// The values that it holds
+    #[arg(long, default_value = "default")]
+    profile: Profile,
+
+    /// A state that real calculators reach. Repeat it for more
+    #[arg(long, value_name = "NAME[=VALUE]", value_parser = quirk::Parser)]
+    quirk: Vec<Quirk>,
+
     #[command(flatten)]
     place: link::simulate::Arguments,
 }
 
-pub fn run(Arguments { address, place }: &Arguments) -> Result<()> {
-    place.serve_calculators(address, |address| Ok(sim::calculator(address.0)))
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Profile {
+    /// A fixed pattern, in which every field differs
+    Default,
+    /// A block of flats with one heat system, up to this computer's present time
+    Plausible,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let calculator = |&Address(address): &Address| {
+        let mut memory = match arguments.profile {
+            Profile::Default => Memory::new(address),
+            Profile::Plausible => Memory::plausible(address, clock::now()),
+        };
+        for quirk in &arguments.quirk {
+            quirk.apply(&mut memory).map_err(usage::from)?;
+        }
+        Ok(Calculator::new(memory))
+    };
+    arguments
+        .place
+        .serve_calculators(&arguments.address, calculator)
 }

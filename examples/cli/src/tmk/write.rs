@@ -4,13 +4,13 @@ use std::net::Ipv4Addr;
 
 use anyhow::{Context, Error, Result, anyhow, ensure};
 use tmk_n100::Client;
-use tmk_n100::catalog::{Kind, Mode, RegisterInfo, holding};
+use tmk_n100::catalog::{Kind, Mode, RegisterInfo, TakesEffect, holding};
 use tmk_n100::client::Set;
 
 use super::{Framing, Target, names};
 use crate::input::value;
 use crate::link::Link;
-use crate::output::{Column, Node, Output};
+use crate::output::{Column, Node, Output, Table};
 use crate::usage;
 
 #[derive(clap::Args)]
@@ -35,36 +35,44 @@ pub struct Password {
 }
 
 impl Password {
-    /// Opens the line, and enters the password if there is one.
-    pub(super) fn connect<P: Framing>(&self, target: &Target<P>) -> Result<Client<Link, P>> {
+    /// The write that enters the password, if there is one.
+    pub(super) fn entry(&self) -> Result<Option<Set>> {
         let Some(password) = &self.password else {
-            return target.connect();
+            return Ok(None);
         };
         let entry = RegisterInfo::find(holding::PASSWORD_ENTRY.number());
         let entry = entry.context("the map has no password register")?;
         let bytes = encode(&entry, password)
             .context("--password")
             .map_err(usage::from)?;
-        let mut calculator = target.connect()?;
-        calculator
-            .run(Set::bytes(&entry, &bytes))
-            .context("the password")?;
-        Ok(calculator)
+        Ok(Some(Set::bytes(&entry, &bytes)))
     }
+}
+
+pub(super) fn enter(entry: Option<Set>, calculator: &mut Client<Link, impl Framing>) -> Result<()> {
+    entry.map_or(Ok(()), |entry| {
+        calculator.run(entry).context("the password")
+    })
 }
 
 impl Arguments {
     pub(super) fn run(&self, target: &Target<impl Framing>, output: &mut Output) -> Result<()> {
         let changes = self.changes().map_err(usage::from)?;
-        let mut calculator = self.password.connect(target)?;
-        output.table(["number", "name", "result"].map(Column::new), |table| {
-            changes.iter().try_for_each(|(info, bytes)| {
+        let entry = self.password.entry()?;
+        target.with_calculator(output, |calculator, output| {
+            enter(entry, calculator)?;
+            let mut acknowledged = Vec::new();
+            let outcome = changes.iter().try_for_each(|(info, bytes)| {
                 let written = calculator.run(Set::bytes(info, bytes));
                 written
                     .map_err(Error::new)
                     .with_context(|| stopped_at(info))?;
-                let name = Node::Text(info.to_string());
-                table.row([Node::of(&info.number)?, name, Node::of("written")?])
+                acknowledged.push((*info, info.takes_effect(bytes)));
+                Ok(())
+            });
+            output.table(["number", "name", "result"].map(Column::new), |table| {
+                report(&acknowledged, table)?;
+                outcome
             })
         })
     }
@@ -78,6 +86,29 @@ impl Arguments {
         let pairs = value::assignments(&self.assignments)?;
         pairs.into_iter().zip(1..).map(change).collect()
     }
+}
+
+/// Adds a row for each write, and says which have not done their work.
+fn report(writes: &[(RegisterInfo, TakesEffect)], table: &mut Table<'_>) -> Result<()> {
+    let is_seconds = |(info, _): &(RegisterInfo, _)| info.number == holding::SECOND.number();
+    let last_seconds = writes.iter().rposition(is_seconds);
+    for (index, &(info, effect)) in writes.iter().enumerate() {
+        let is_pending = effect == TakesEffect::WithSeconds && last_seconds < Some(index);
+        let result = if is_pending { "pending" } else { "written" };
+        let name = Node::Text(info.to_string());
+        table.row([Node::of(&info.number)?, name, Node::of(result)?])?;
+        if is_pending {
+            table.note(format_args!(
+                "the clock has not changed: {info} takes effect only when second (40008) is \
+                 written. To set the clock, use `meterwire tmk time set`"
+            ));
+        } else if effect == TakesEffect::After30Seconds {
+            table.note(
+                "the archives and totals will be erased in 30 s; erase_archives=false cancels",
+            );
+        }
+    }
+    Ok(())
 }
 
 fn stopped_at(info: &RegisterInfo) -> String {

@@ -313,11 +313,17 @@ fn a_gprs_session_is_accepted_and_finished_even_after_a_failure() {
         calculator.send(&frame("02 01")).unwrap();
         let request = receive(&calculator);
         assert_eq!(request[5..13], frame("01 04 0132 0001"));
-        let translation = |inner: Vec<u8>| {
+        let translation = |request: &[u8], inner: Vec<u8>| {
             crate::support::sealed([&request[..3], &[inner.len() as u8, 0], &inner].concat())
         };
-        let _ = stranger.send_to(&translation(frame("01 04 02 0B18")), &place);
-        calculator.send(&translation(frame(answer))).unwrap();
+        let _ = stranger.send_to(&translation(&request, frame("01 04 02 0B18")), &place);
+        calculator
+            .send(&translation(&request, frame(answer)))
+            .unwrap();
+        let identity = frame("01 11 0A 544D4B313030 0015 0200");
+        calculator
+            .send(&translation(&receive(&calculator), identity))
+            .unwrap();
         assert_eq!(receive(&calculator), frame("02 02"));
         calculator.send(&frame("02 02")).unwrap();
 

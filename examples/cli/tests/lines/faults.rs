@@ -357,6 +357,7 @@ fn pairing_chooses_the_requests_on_the_wire() {
             [50.6]
         );
         let mut sent: Vec<_> = converter.requests().iter().map(|it| it[1]).collect();
+        assert_eq!(sent.pop(), Some(0x11), "the model is asked for last");
         // If the last opening fence happens to have the read's length, another goes between them.
         if sent == [3, 4, 0x11, 4, 3] {
             sent.remove(2);

@@ -7,7 +7,7 @@ use meterwire_firmware::opaque::{Ticks, Uart, unknown};
 use meterwire_firmware::{keep, measured_program};
 use tmk_n100::access::ReadWrite;
 use tmk_n100::catalog::{ArchiveKind, Mode, RegisterInfo, Ring};
-use tmk_n100::link::{Device, Instant, Operation, Procedure, Task, Walk};
+use tmk_n100::link::{Device, Instant, Operation, Procedure, Resume, Since, Task, Walk};
 use tmk_n100::message::{Blocks, Identity};
 use tmk_n100::{
     Be, Client, Emit, Exception, Link, LocalTime, Secret, Seq, Writer, catalog, client, device,
@@ -21,25 +21,29 @@ measured_program!(keep! {
         client::Set::new::<u32, ReadWrite>;
     fn Wire::serve::<device::Calculator<Unknown>>;
     fn Wire::serve::<modbus::tcp::Gateway<device::Calculator<Unknown>>>;
-    impl catalog::Common: time;
+    impl catalog::Common: start_of_operation;
     impl catalog::EnergyUnit: symbol rate_symbol;
     impl catalog::HeatSystem: heating_energy mass1 heating_rate mass_flow1 run_time channel_faults
         t1 p1 scheme;
+    impl catalog::MonthlyDay: is_calendar last_day page_of;
     impl catalog::PerSystem<u32, ReadWrite>: of;
     impl catalog::Register<u32, ReadWrite>: table address number span parse emit;
-    impl catalog::RegisterInfo: all find at by_name parse check is_secret;
+    impl catalog::RegisterInfo: all find at by_name parse check is_secret takes_effect;
     impl catalog::Ring: depth;
     impl catalog::Rings: ring;
     impl catalog::Scheme: from_code code number energy_unit;
     impl catalog::System: index number from_number;
     impl catalog::Total: new to_f64;
-    impl client::Archive: new position request reply item progress;
+    impl client::Archive: new position monthly_day request reply item progress gap since;
     impl client::Entry: value;
     impl client::Get<u32, ReadWrite>: request reply;
-    impl client::Query: new direction blocks resume;
+    impl client::NewPages: request reply item progress gap cursor;
+    impl client::Query: new direction blocks assume_in_order resume;
     impl client::ReadTime: request reply;
     impl client::RegisterList: new request reply item progress;
     impl client::Set: bytes time request reply finish;
+    impl client::Survey: new archive request reply item progress gap since;
+    impl client::Survey<client::NewPages>: request reply item cursor;
     impl client::Tmk: new;
     impl Client<Wire, gprs::Connection>: identify;
     impl Client<modbus::tcp::ModbusTcp<Wire>>: identify;
@@ -57,15 +61,15 @@ measured_program!(keep! {
     impl message::FindPage: request reply;
     impl message::FoundPage: emit;
     impl message::Identify: request reply;
-    impl message::Identity: emit;
+    impl message::Identity: emit mismatch;
     impl message::JournalEntry: emit;
     impl message::Page: new kind number blocks as_bytes is_empty time common system journal_entry
-        crc_mismatches;
+        crc_mismatches record_count;
     impl message::Pages: emit;
     impl message::ReadPages: request reply;
     impl message::Reply: parse emit;
     impl message::Request: parse function emit;
-    impl message::SystemBlock: len emit;
+    impl message::SystemBlock: len emit is_unused;
     impl modbus::Registers: get;
     impl Seq<message::Page, message::ReadPages>: next;
     impl Seq<u16, Be>: next;
@@ -98,6 +102,9 @@ impl device::Storage for Unknown {
     }
     fn write(&mut self, item: &RegisterInfo, bytes: &[u8]) -> Result<(), Exception> {
         unknown((self, item, bytes))
+    }
+    fn start_of_operation(&self) -> Option<LocalTime> {
+        unknown(self)
     }
     fn time(&mut self) -> Result<LocalTime, Exception> {
         unknown(self)

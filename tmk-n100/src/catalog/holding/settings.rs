@@ -14,12 +14,12 @@ rows! {
     Settings at SETTINGS: Register, ReadWrite;
 
     40001 SERIAL_NUMBER serial_number: u32, "Serial number";
-    40003 YEAR year: u8, "Year to set, from 2000", range(0, 99);
-    40004 MONTH month: u8, "Month to set", range(1, 12);
-    40005 DAY day: u8, "Day to set", range(1, 31);
-    40006 HOUR hour: u8, "Hour to set", range(0, 23);
-    40007 MINUTE minute: u8, "Minute to set", range(0, 59);
-    40008 SECOND second: u8, "Second to set; writing it sets the clock", range(0, 59);
+    40003 YEAR year: u8, "Year of the clock, from 2000; a write takes effect when the second is written", range(0, 99);
+    40004 MONTH month: u8, "Month of the clock; a write takes effect when the second is written", range(1, 12);
+    40005 DAY day: u8, "Day of the clock; a write takes effect when the second is written", range(1, 31);
+    40006 HOUR hour: u8, "Hour of the clock; a write takes effect when the second is written", range(0, 23);
+    40007 MINUTE minute: u8, "Minute of the clock; a write takes effect when the second is written", range(0, 59);
+    40008 SECOND second: u8, "Second of the clock; writing it sets the clock", range(0, 59);
     40009 CLOCK_CORRECTION clock_correction: i8, "Correction of the clock's rate", range(-30, 30);
     40010 ERASE_ARCHIVES erase_archives: bool, "Erase the archives and totals in 30 s; false cancels";
     40011 OBJECT_ID object_id: Text<'static>, "Identifier of the site: up to 16 letters and digits", registers(8);

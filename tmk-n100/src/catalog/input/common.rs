@@ -1,4 +1,4 @@
-//! The mode, the clock, and the values that the heat systems share.
+//! The mode, the start of operation, and the values that the heat systems share.
 
 use common_wire::Quantity;
 use common_wire::unit::Minute;
@@ -10,12 +10,12 @@ rows! {
     Common at COMMON: Register, ReadOnly;
 
     30001 MODE mode: Mode, "Mode of the calculator";
-    30002 CLOCK_YEAR clock_year: u8, "Year of the clock, from 2000";
-    30003 CLOCK_MONTH clock_month: u8, "Month of the clock";
-    30004 CLOCK_DAY clock_day: u8, "Day of the clock";
-    30005 CLOCK_HOUR clock_hour: u8, "Hour of the clock";
-    30006 CLOCK_MINUTE clock_minute: u8, "Minute of the clock";
-    30007 CLOCK_SECOND clock_second: u8, "Second of the clock";
+    30002 START_YEAR start_year: u8, "Year of the start of operation, from 2000";
+    30003 START_MONTH start_month: u8, "Month of the start of operation";
+    30004 START_DAY start_day: u8, "Day of the start of operation";
+    30005 START_HOUR start_hour: u8, "Hour of the start of operation";
+    30006 START_MINUTE start_minute: u8, "Minute of the start of operation";
+    30007 START_SECOND start_second: u8, "Second of the start of operation";
     30008 ARCHIVE_RESET_TIMEOUT archive_reset_timeout: u8, "Timeout of the archive reset";
     30009 POWERED_TIME powered_time: Quantity<u32, Minute>, "Total time with power";
     30011 UNPOWERED_TIME unpowered_time: Quantity<u32, Minute>, "Total time without power";

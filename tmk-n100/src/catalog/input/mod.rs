@@ -4,6 +4,7 @@
 
 pub(super) mod common;
 pub(super) mod diagnostics;
+pub(super) mod former;
 pub(super) mod network;
 pub(super) mod rings;
 pub(super) mod sensors;
@@ -11,6 +12,7 @@ pub mod system;
 
 pub use common::*;
 pub use diagnostics::*;
+pub use former::*;
 pub use network::*;
 pub use rings::*;
 pub use sensors::*;
