@@ -337,11 +337,11 @@ fn an_archive_by_time_is_laid_out_as_its_tables() {
         .unwrap_err()
     };
     assert_eq!(
-        parse(&hex!("06 04000000 18021c000000 00008d42")),
+        parse(&[&hex!("06 04000000 18021c000000")[..], &[0; 20]].concat()),
         ParseError::Count {
             field: "values",
             expected: 4,
-            found: 1
+            found: 5
         }
     );
     assert!(matches!(

@@ -80,7 +80,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
                     Err(_) if errors == 3 => break None,
                     Err(_) => errors += 1,
                 }
-                assert!(count <= input.len() && stream.progress().done <= stream.progress().total);
+                // One refusal may stand for a frame of empty places.
+                assert!(
+                    count <= 64 * input.len() && stream.progress().done <= stream.progress().total
+                );
             }
         }};
     }
@@ -116,10 +119,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             if let Ok(done) = meter.correct_time(time(0)) {
                 let moved = i64::from(done.applied_seconds);
                 assert!(moved.abs() <= 60 && (done.remaining_seconds == 0 || moved.abs() == 60));
-                assert_eq!(
-                    done.found.seconds() + moved + done.remaining_seconds,
-                    time(0).seconds()
-                );
+                // The right time runs on while the clock is read.
+                let target = done.found.seconds() + moved + done.remaining_seconds;
+                let elapsed = i64::from(clock.get().millis().div_ceil(1000));
+                assert!((0..=elapsed).contains(&(target - time(0).seconds())));
             }
         }
         9 => {
@@ -158,7 +161,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
                     next = kind.period_after(next)
                 }
             );
-            assert!(count.is_none_or(|count| count == kind.periods(start, end) as usize));
+            assert!(count.is_none_or(|count| count <= kind.periods(start, end) as usize));
         }
         12 | 13 => {
             let (index, count) = (word(2), word(6));
@@ -169,15 +172,34 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
                 (Select::Range { index, count }, count),
             ][usize::from(byte(1) % 4)];
             let ids = Vec::from_iter(arguments.iter().skip(10).copied().map(ArchiveChannelId));
+            if call % 16 == 13 {
+                let (start, end) = (time(2), LocalTime::date(2025, 1, 1));
+                walk!(
+                    meter.archive_between(kind, &ids, start, end),
+                    |_record, _| {}
+                );
+                let cursor = {
+                    let mut first = meter.archive_by_index(kind, &ids, select).since(None);
+                    let _ = first.next();
+                    first.cursor()
+                };
+                walk!(
+                    meter.archive_by_index(kind, &ids, select).since(cursor),
+                    |_record, _| {}
+                );
+                return;
+            }
+            // Only a range is read as it is: other selections pass over what a new record takes.
+            let is_range = byte(1) % 4 == 3;
             let (mut seen, mut next) = (HashSet::new(), None);
             walk!(
                 meter.archive_by_index(kind, &ids, select),
                 |record, place| {
-                    assert!(place < most as usize && seen.insert(record.index));
-                    assert!(next.is_none_or(|next| record.index == next || record.index == 0));
-                    assert!(place > 0 || byte(1) % 4 < 2 || record.index == index);
+                    assert!(place < most as usize && (seen.insert(record.index) || !is_range));
+                    let follows = next.is_none_or(|next| record.index == next || record.index == 0);
+                    assert!(!is_range || (follows && (place > 0 || record.index == index)));
                     next = Some(record.index + 1);
-                    let expected = if record.time.is_some() { &ids[..] } else { &[] };
+                    let expected = if record.is_empty() { &[] } else { &ids[..] };
                     assert!(
                         record
                             .readings

@@ -34,7 +34,7 @@ channels! {
     23 LOW_FLOW_SHARE: f32, "Share consumed at flows from Qmin to Qt" in Percent;
     24 MEDIUM_FLOW_SHARE: f32, "Share consumed at flows from Qt to Qn" in Percent;
     25 HIGH_FLOW_SHARE: f32, "Share consumed at flows from Qn to Qmax" in Percent;
-    26 ERRORS: ErrorFlags, "The whole error register";
+    26 ERRORS: ErrorFlags, "Errors accumulated over the period, in all 32 bits";
     33 HEAT_ENERGY_CAL: Calories, "Heat energy";
     34 TOTAL_VOLUME_UL: Microlitres, "Total volume";
     35 REVERSE_VOLUME_UL: Microlitres, "Reverse volume";

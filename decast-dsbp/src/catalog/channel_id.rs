@@ -92,7 +92,7 @@ macro_rules! ids {
             #[inline]
             pub fn value(self, bytes: &[u8]) -> Sample<'_> {
                 match $table::format(self.0).map(|format| parse_number(format, bytes)) {
-                    Some(Ok(number)) if $gaps && is_gap(number) => Sample::NoData,
+                    Some(Ok(number)) if ($gaps || self.0 == STATUS) && is_gap(number) =>  Sample::NoData,
                     Some(Ok(number)) if self.0 == STATUS => {
                         Sample::Status(Status::from_bits(number.bits()))
                     }

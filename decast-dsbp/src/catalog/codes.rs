@@ -77,6 +77,8 @@ pub enum Protection {
     None,
     /// The meter's write protection, taken to be the jumper that its system journal records.
     Jumper,
-    /// The [service password](super::param::SERVICE_PASSWORD) must be written first.
+    /// The [service password](super::param::SERVICE_PASSWORD) must be written first, while
+    /// write protection is on. A wrong one closes an open access, perhaps without an error. Without
+    /// write protection, writing the password replaces it.
     Service,
 }

@@ -31,4 +31,4 @@ pub use sample::{Measure, Sample, Status, Temperature};
 pub use settings::*;
 pub use value::{RomAddress, Value, VerificationDate};
 
-pub(crate) use sample::NO_DATA;
+pub(crate) use sample::{FIRST_NO_DATA, NO_DATA};

@@ -73,7 +73,7 @@ params! {
     0x003E PIPE_DETECTION: bool, Main, ReadWrite, Jumper, "Detect the pipe automatically";
     0x003F MCU_SERIAL_NUMBER: u64, Main, ReadOnly, None, "Serial number of the microcontroller";
     0x0040 DEVICE_TYPE: DeviceType, Main, ReadWrite, Jumper, "Model of the device";
-    0x0041 INTERFACE_TYPE: InterfaceType, Main, ReadOnly, None, "Interface fitted";
+    0x0041 INTERFACE_TYPE: InterfaceType, Main, ReadOnly, None, "Interface fitted; the codes hold only for device types 0, 1 and 2";
     0x0042 NFC_FITTED: bool, Main, ReadOnly, None, "NFC is fitted";
     0x0043 TIME_ZONE: Quantity<i32, Hour>, Main, ReadWrite, None, "Time zone; a change moves the clock", range(-12, 14);
     0x0044 ENERGY_UNITS: EnergyUnits, Main, ReadWrite, None, "Order of the units of energy on the display";
@@ -155,7 +155,7 @@ params! {
     0x0125 DEV_EUI: Bytes<'static>, Lorawan, ReadWrite, Service, "Device EUI", size(8);
     0x0126 APP_EUI: Bytes<'static>, Lorawan, ReadWrite, Service, "Application EUI", size(8);
     0x0127 APP_KEY: Secret<'static>, Lorawan, ReadWrite, Service, "Application key", size(16);
-    0x0150 RX2_FREQUENCY: Frequency, Lorawan, ReadWrite, Service, "Frequency of the second receive window";
+    0x0150 RX2_FREQUENCY: Frequency, Lorawan, ReadWrite, Service, "Frequency of the second receive window, in the custom plan";
     0x0151 FREQUENCY_1: Frequency, Lorawan, ReadWrite, Service, "Frequency 1 of the custom plan";
     0x0152 FREQUENCY_2: Frequency, Lorawan, ReadWrite, Service, "Frequency 2 of the custom plan";
     0x0153 FREQUENCY_3: Frequency, Lorawan, ReadWrite, Service, "Frequency 3 of the custom plan";
@@ -178,7 +178,7 @@ params! {
     0x016C NETWORK_AUTH: NetworkAuth, NbIot, ReadWrite, Service, "Authentication to the access point";
     0x016D NETWORK_LOGIN: Text<'static>, NbIot, ReadWrite, Service, "Login for the access point", string(32);
     0x016E NETWORK_PASSWORD: Secret<'static>, NbIot, ReadWrite, Service, "Password for the access point", string(32);
-    0x016F LTE_BANDS: LteBands, NbIot, ReadWrite, Service, "LTE bands that may be used";
+    0x016F LTE_BANDS: LteBands, NbIot, ReadWrite, Service, "LTE bands that may be used; 0 allows every band";
     0x0170 MODEM_INFO: Text<'static>, NbIot, ReadOnly, None, "The module's answer to ATI", string(242);
     0x0171 SERVER_TYPE: ServerType, NbIot, ReadWrite, Jumper, "Protocol of the server";
     0x0172 CONNECTION_TYPE: ConnectionType, NbIot, ReadWrite, Jumper, "Kind of connection";
@@ -193,7 +193,7 @@ params! {
     0x017C IMSI: u64, NbIot, ReadOnly, None, "IMSI of the SIM";
     0x017D MESSAGES_SENT: u32, Radio, ReadWrite, Jumper, "Number of messages sent";
     0x017E MESSAGES_RECEIVED: u32, Radio, ReadWrite, Jumper, "Number of messages received";
-    0x017F SERVICE_PASSWORD: Secret<'static>, Main, WriteOnly, None, "Unlock the service parameters for a minute; without write protection, set the password", size(8);
+    0x017F SERVICE_PASSWORD: Secret<'static>, Main, WriteOnly, None, "Unlock the service parameters for a minute, or lock them if it is wrong; without write protection, replace the password", size(8);
     0x0180 REPORT_PERIOD: ReportPeriod, Radio, ReadWrite, Service, "Time between scheduled messages";
     0x0181 RSSI: Quantity<i16, DecibelMilliwatt>, Radio, ReadOnly, None, "Signal strength at the last connection";
     0x0182 SNR: Quantity<i16, Decibel>, Radio, ReadOnly, None, "Signal-to-noise ratio at the last connection";

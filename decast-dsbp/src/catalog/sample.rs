@@ -9,6 +9,8 @@ use super::ErrorFlags;
 
 /// What an archive holds in a four-byte channel where it has no data. As a float it is a NaN.
 pub(crate) const NO_DATA: u32 = 0xFFFF_FFF1;
+/// Related meters use this, and erased memory reads as 0xFFFFFFFF. No reading is so large.
+pub(crate) const FIRST_NO_DATA: u32 = 0xFFFF_FFF0;
 const INFINITY: u32 = f32::INFINITY.to_bits();
 const NEG_INFINITY: u32 = f32::NEG_INFINITY.to_bits();
 
@@ -18,18 +20,20 @@ const fn is_nan(bits: u32) -> bool {
     bits << 1 > INFINITY << 1
 }
 
-/// Whether an archive's value stands for no data.
+/// Whether a channel's value stands for no data.
 #[inline]
 pub(super) fn is_gap(number: Number) -> bool {
     match number.format().meaning {
         Meaning::Float => is_nan(number.bits() as u32),
-        _ => number.format().size == 4 && number.bits() == u64::from(NO_DATA),
+        Meaning::Utc if number.bits() == 0 => true,
+        _ => number.format().size == 4 && number.bits() as u32 >= FIRST_NO_DATA,
     }
 }
 
 /// The type of a channel's value.
 pub trait Measure: Scalar {
-    /// The value that a channel's bits stand for; `None` for a plain `f32` that is not finite.
+    /// The value that a channel's bits stand for; `None` for a plain `f32` that is not finite,
+    /// and for a [`Status`] that stands for no data.
     #[inline]
     fn from_sample(bits: u64) -> Option<Self> {
         Some(Self::from_bits(bits))
@@ -44,11 +48,17 @@ impl Measure for f32 {
     }
 }
 
+impl Measure for Status {
+    #[inline]
+    fn from_sample(bits: u64) -> Option<Self> {
+        ((bits as u32) < FIRST_NO_DATA).then(|| Self::from_bits(bits))
+    }
+}
+
 impl<U: Unit> Measure for Quantity<u32, U> {}
 impl<U: Unit> Measure for Quantity<u64, U> {}
-impl Measure for ErrorFlags {}
-impl Measure for Status {}
 impl Measure for Temperature {}
+impl Measure for ErrorFlags {}
 impl Measure for UtcTime {}
 
 /// Channel 13. That the resets come first and the errors second is assumed.
@@ -141,7 +151,8 @@ pub enum Sample<'a> {
     Number(Number),
     /// The resets and errors of channel 13.
     Status(Status),
-    /// A float that is a NaN, or `0xFFFFFFF1` in another four-byte archive channel.
+    /// A float that is a NaN, `0xFFFFFFF0` or more in `status` or another four-byte archive channel,
+    /// or an archived time of zero.
     NoData,
     /// Minus infinity: the sensor is short-circuited.
     ShortCircuit,

@@ -18,7 +18,8 @@ common_wire::codes! {
         Bootloader = 128 => "bootloader",
     }
 
-    /// The interface of an STK MARS NEO.
+    /// The interface of an STK MARS NEO: device types 0, 1 and 2. Other devices' codes are
+    /// undocumented, and these names do not hold for them.
     pub enum InterfaceType: u32 {
         None = 0 => "none",
         Rs485Pulse = 1 => "RS-485 and pulse",

@@ -96,4 +96,12 @@ impl fmt::Display for VerificationDate {
     }
 }
 
-common_wire::serialize_as_text!(RomAddress, VerificationDate);
+common_wire::serialize_as_text!(RomAddress);
+
+/// As text, or as none if it is no real date.
+#[cfg(feature = "serde")]
+impl serde::Serialize for VerificationDate {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.serialize(serializer)
+    }
+}

@@ -1,8 +1,11 @@
 //! DSBP as the link sees it.
 
-use common_wire::link::{Call, Effect, Extent, Operation, Outgoing, Procedure, Protocol};
+use common_wire::link::{
+    Call, Effect, Extent, Operation, Outgoing, Procedure, Protocol, ReplyKind,
+};
 use common_wire::{BuildError, ParseError, Writer};
 
+use super::limits::Limits;
 use crate::catalog::ErrorCode;
 use crate::frame::{Address, Carrier, Frame, MAX_FRAME_LEN, discovery};
 use crate::message::{Fault, Reply, function};
@@ -11,7 +14,11 @@ use crate::message::{Fault, Reply, function};
 ///
 /// LoRaWAN has no stream for a link to read. Use a port whose every read returns one message, or
 /// call [`Protocol::request`], then give [`Protocol::reply`] the message that [`Protocol::check`]
-/// accepts: `reply` itself checks neither the id nor the function.
+/// accepts: `reply` itself checks neither the id nor the function. `check` also accepts an error
+/// reply with the id 0, which [`Protocol::reply_kind`] tells apart.
+///
+/// It also remembers which functions the meter lacks and how long its replies may be, until the
+/// address changes or [`forget`](Self::forget) is called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -22,6 +29,9 @@ pub struct Dsbp {
     pub carrier: Carrier,
     /// The longest frame that procedures plan for, in either direction.
     pub max_frame_len: u8,
+    /// What procedures have learned, and of which meter.
+    learned: u16,
+    learned_of: Address,
 }
 
 impl Dsbp {
@@ -32,6 +42,8 @@ impl Dsbp {
             address,
             carrier: Carrier::Serial,
             max_frame_len: MAX_FRAME_LEN as u8,
+            learned: 0,
+            learned_of: Address::UNCONFIGURED,
         }
     }
 
@@ -48,6 +60,24 @@ impl Dsbp {
         }
     }
 
+    /// Forgets what the meter has been found to lack, as after an update of its firmware.
+    pub const fn forget(&mut self) {
+        self.learned = 0;
+        self.learned_of = Address::UNCONFIGURED;
+    }
+
+    /// Makes the calls use functions 0x01, 0x03 and 0x0A without trying the newer ones first. A
+    /// broadcast to old firmware needs this, since no refusal can come.
+    pub const fn assume_old_firmware(&mut self) {
+        self.learned = Limits::OLD_FIRMWARE.0;
+        self.learned_of = self.address;
+    }
+
+    /// Old firmware gives its error replies the id 0.
+    fn is_unnumbered(reply: &Frame<'_>) -> bool {
+        reply.function == function::ERROR && reply.id == 0
+    }
+
     fn is_discovery(&self, frame: &[u8]) -> bool {
         self.carrier == Carrier::Serial && matches!(frame.first_chunk(), Some(&discovery::MARKER))
     }
@@ -57,6 +87,7 @@ impl Protocol for Dsbp {
     type Refusal = ErrorCode;
     type Buffer = [u8; MAX_FRAME_LEN];
     const BUFFER: Self::Buffer = [0; MAX_FRAME_LEN];
+    const HAS_UNNUMBERED: bool = true;
 
     fn request(
         &mut self,
@@ -64,6 +95,12 @@ impl Protocol for Dsbp {
         id: u16,
         buffer: &mut [u8],
     ) -> Result<Option<Outgoing>, Fault> {
+        if self.learned_of != self.address {
+            self.forget();
+        }
+        if let Some(learned) = procedure.learned() {
+            *learned = self.learned;
+        }
         let len = buffer.len().min(self.max_frame_len.into());
         let buffer = buffer.get_mut(..len).unwrap_or_default();
         let mut data = self.carrier.data_writer(buffer);
@@ -115,14 +152,19 @@ impl Protocol for Dsbp {
         procedure: &mut dyn Procedure<Refusal = ErrorCode>,
         frame: Result<&[u8], Fault>,
     ) -> Result<(), Fault> {
-        procedure.reply(
-            frame.and_then(|frame| match Reply::refusal(&self.carrier.split(frame)) {
+        let outcome = procedure.reply(frame.and_then(|frame| {
+            match Reply::refusal(&self.carrier.split(frame)) {
                 _ if self.is_discovery(frame) => Ok(frame),
                 Ok(None) => Ok(self.data(frame)),
                 Ok(Some(code)) => Err(Fault::Refused(code)),
                 Err(error) => Err(error.into()),
-            }),
-        )
+            }
+        }));
+        if let Some(learned @ 1..) = procedure.learned().copied() {
+            self.learned = learned;
+            self.learned_of = self.address;
+        }
+        outcome
     }
 
     fn data<'a>(&'a self, frame: &'a [u8]) -> &'a [u8] {
@@ -173,8 +215,16 @@ impl Protocol for Dsbp {
             self.carrier.split(request),
             Frame::parse(self.carrier, frame)?,
         );
-        Ok(reply.id == request.id
-            && (reply.function == request.function || reply.function == function::ERROR))
+        let is_answer = reply.function == request.function || reply.function == function::ERROR;
+        Ok(is_answer && (reply.id == request.id || Self::is_unnumbered(&reply)))
+    }
+
+    fn reply_kind(&self, request: &[u8], frame: &[u8]) -> ReplyKind {
+        if !self.is_discovery(request) && Self::is_unnumbered(&self.carrier.split(frame)) {
+            ReplyKind::Unnumbered
+        } else {
+            ReplyKind::Certain
+        }
     }
 
     fn secret_from(&self, frame: &[u8]) -> Option<usize> {

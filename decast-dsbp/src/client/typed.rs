@@ -47,15 +47,20 @@ impl<T: Measure, A: Writable> Operation<ErrorCode> for Write<T, A> {
     }
 
     fn reply(&self, data: &[u8]) -> Result<(), Fault> {
-        ParseError::check_count("outcomes", 1, data.len())?;
-        match Reader::new(data).le("outcome")? {
-            ErrorCode::None => Ok(()),
-            code => Err(Fault::Refused(code)),
-        }
+        one_outcome(data)
     }
 
     fn unanswered<'a>(&self) -> Option<Self::Reply<'a>> {
         Some(())
+    }
+}
+
+/// Reads the reply to a write of one channel by number.
+pub(super) fn one_outcome(data: &[u8]) -> Result<(), Fault> {
+    ParseError::check_count("outcomes", 1, data.len())?;
+    match Reader::new(data).le("outcome")? {
+        ErrorCode::None => Ok(()),
+        code => Err(Fault::Refused(code)),
     }
 }
 
@@ -111,6 +116,7 @@ impl<T: Codec, A> fmt::Debug for Set<'_, T, A> {
 }
 
 /// Writes the service password, which opens the service parameters for one minute.
+/// See [`Client::unlock`](super::Client::unlock).
 #[derive(Clone, Copy)]
 pub struct Unlock(pub u64);
 

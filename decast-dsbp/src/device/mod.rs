@@ -57,6 +57,8 @@ mod parameter;
 mod service;
 mod storage;
 
+#[doc(hidden)]
+pub use storage::Draft;
 pub use storage::Storage;
 
 pub use crate::message::Ring;
@@ -188,20 +190,35 @@ impl<S: Storage> Device for Meter<S> {
         self.storage.tick(now);
         self.expire_service(now);
         let mut data = self.carrier.data_writer(buffer);
-        let function = match data.atomic(|data| self.carry_out(&frame, now, data)) {
-            Ok(()) => Ok(frame.function),
-            Err(code) => data.le(code).map(|()| function::ERROR),
+        let outcome = match self.storage.intercept(&frame, &mut data) {
+            Some(outcome) => outcome,
+            None => self.carry_out(&frame, now, &mut data),
         };
         self.stamp_service();
 
-        let len = data.len();
-        Ok(match function {
-            Ok(function) if !is_broadcast => self
-                .carrier
-                .enclose(address, function, frame.id, len, buffer)
-                .unwrap_or_default(),
-            _ => &[],
-        })
+        let mut draft = Draft {
+            outcome: outcome.map(|()| data.len()),
+            id: frame.id,
+            is_lost: false,
+        };
+        self.storage.amend(&frame, &mut draft);
+        if is_broadcast || draft.is_lost {
+            return Ok(&[]);
+        }
+        let reply = match draft.outcome {
+            Ok(len) => Ok((frame.function, len)),
+            Err(code) => {
+                let written = self.carrier.data_writer(buffer).le(code);
+                written.map(|()| (function::ERROR, 1))
+            }
+        };
+        let Ok((function, len)) = reply else {
+            return Ok(&[]);
+        };
+        let frame = self
+            .carrier
+            .enclose(address, function, draft.id, len, buffer);
+        Ok(frame.unwrap_or_default())
     }
 
     fn bus(&self) -> Bus {

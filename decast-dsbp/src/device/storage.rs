@@ -6,13 +6,17 @@ use common_wire::{UtcTime, Writer};
 use crate::catalog::{
     ArchiveChannelId, ArchiveKind, ChannelId, ErrorCode, JournalEvent, JournalKind,
 };
-use crate::frame::Address;
+use crate::frame::{Address, Frame};
 use crate::message::{JournalEntry, Ring};
 
 impl Ring {
     /// Refuses a ring that contradicts itself.
     pub(super) fn checked(self) -> Result<Self, ErrorCode> {
-        super::require(self.last < self.size, ErrorCode::Internal).map(|()| self)
+        let last = match self.last {
+            Self::NO_RECORD => self.size.wrapping_sub(1),
+            last => last,
+        };
+        super::require(last < self.size, ErrorCode::Internal).map(|()| Self { last, ..self })
     }
 
     /// Every index once, starting at `from`.
@@ -172,4 +176,28 @@ pub trait Storage {
     /// Adds an event to a journal, at the present time. The meter calls it with the general
     /// journal's event after each write.
     fn log(&mut self, kind: JournalKind, event: JournalEvent) {}
+
+    /// Lets the simulator answer in the meter's place.
+    #[doc(hidden)]
+    fn intercept(
+        &mut self,
+        request: &Frame<'_>,
+        data: &mut Writer<'_>,
+    ) -> Option<Result<(), ErrorCode>> {
+        None
+    }
+
+    /// Lets the simulator spoil a reply.
+    #[doc(hidden)]
+    fn amend(&mut self, request: &Frame<'_>, reply: &mut Draft) {}
+}
+
+/// A reply before it is framed.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Draft {
+    /// The length of its data, or the refusal.
+    pub(crate) outcome: Result<usize, ErrorCode>,
+    pub(crate) id: u16,
+    pub(crate) is_lost: bool,
 }

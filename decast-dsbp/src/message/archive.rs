@@ -7,7 +7,7 @@ use common_wire::{
 
 use super::channel::check_sizes;
 use super::clock::read_time;
-use super::{Fault, Reading, Readings, function};
+use super::{Fault, Reading, Readings, check_at_most, function};
 use crate::catalog::{
     ArchiveChannel, ArchiveChannelId, ArchiveKind, Direction, ErrorCode, Measure,
 };
@@ -40,7 +40,7 @@ common_wire::data! {
         pub channel: ArchiveChannelId,
         /// The start of the first period.
         pub start: LocalTime,
-        /// One value a period.
+        /// One value a period. There may be fewer than were asked for.
         pub values: Seq<'a, TimedValue<'a>, ReadArchiveByTime>,
     }
 
@@ -54,6 +54,10 @@ common_wire::data! {
     }
 
     /// Function 0x07: finds the index of the record for a time.
+    ///
+    /// A missing record is refused with [`ErrorCode::NoData`]: the meter offers no nearest one. The
+    /// search takes longer the larger the archive is, and may outlast the link's timeout.
+    /// [`ArchiveBetween`](crate::client::ArchiveBetween) copes with both.
     #[derive(Copy)]
     pub struct FindRecord {
         /// The archive.
@@ -72,7 +76,7 @@ common_wire::data! {
         pub kind: ArchiveKind,
         /// The first record's index.
         pub index: u32,
-        /// How many records to read.
+        /// How many records to read. The reply may have fewer.
         pub count: u8,
         /// The channels, perhaps none. One that the catalog cannot size must come last, and limits
         /// the count to one.
@@ -83,7 +87,8 @@ common_wire::data! {
     pub struct ArchiveRecord<'a, 'c> {
         /// Its index, counted on from the request's without a wrap.
         pub index: u32,
-        /// The record's time; `None` if the place is empty.
+        /// The record's time; `None` if the place is empty. The client's walks also give `None`,
+        /// with the readings, for a time that is erased memory.
         pub time: Option<UtcTime>,
         /// Its values; none if the place is empty.
         pub readings: Readings<'a, 'c, ArchiveChannelId>,
@@ -169,9 +174,9 @@ impl Operation<ErrorCode> for ReadArchiveByTime {
             ParseError::check_equal("start (YYMMDDHH)", digits(start), digits(stated))?;
         }
         let periods = self.kind.periods(self.start, self.end) as usize;
-        ParseError::check_count("values", periods, reader.peek().len().div_ceil(4))?;
-        let values =
-            List::sized(&mut reader, periods, 4, Self { start, ..*self }, "values")?.into();
+        let count = reader.peek().len().div_ceil(4);
+        check_at_most("values", periods, count)?;
+        let values = List::sized(&mut reader, count, 4, Self { start, ..*self }, "values")?.into();
         Ok(TimedSeries {
             channel: self.channel,
             start,
@@ -289,12 +294,17 @@ impl<'c> Operation<ErrorCode> for ReadArchiveByIndex<'c> {
 
     fn reply<'a>(&self, data: &'a [u8]) -> Result<ArchiveRecords<'a, 'c>, Fault> {
         let records = List::to_end(&mut Reader::new(data), self.clone())?;
-        ParseError::check_count("records", self.count.into(), records.len())?;
+        check_at_most("records", self.count.into(), records.len())?;
         Ok(records)
     }
 }
 
 impl ArchiveRecord<'_, '_> {
+    /// Whether the place has neither a time nor a reading.
+    pub const fn is_empty(&self) -> bool {
+        self.time.is_none() && self.readings.is_empty()
+    }
+
     /// The typed value of `channel`; `None` if it was not asked for, or has no data.
     pub fn get<T: Measure>(&self, channel: ArchiveChannel<T>) -> Option<T> {
         channel.parse(

@@ -8,6 +8,8 @@ use common_wire::{BuildError, Emit, Item, List, ParseError, Reader, Seq, Writer}
 use super::{Fault, Numbered, Outcomes, function, outcomes};
 use crate::catalog::{ArchiveChannelId, ChannelId, ChannelInfo, ErrorCode, Sample};
 
+pub(crate) const WRITTEN_MASK: &str = "mask of the written channels";
+
 /// A [`ChannelId`] or an [`ArchiveChannelId`]. The two are numbered differently.
 pub trait AnyChannel: Copy + PartialEq + sealed::Channel {}
 
@@ -204,7 +206,8 @@ common_wire::data! {
 
     /// Function 0x03: writes channels 1 to 32. [`WriteChannels`] supersedes it.
     ///
-    /// The reply is the mask of the channels that were written.
+    /// The reply is the mask of the channels that were written. One that names a channel which
+    /// was not in the request is an error.
     pub struct WriteByMask<'a> {
         /// The new values, in any order.
         pub readings: Seq<'a, Reading<'a>, ChannelMask>,
@@ -281,7 +284,16 @@ impl Operation<ErrorCode> for WriteByMask<'_> {
     }
 
     fn reply(&self, data: &[u8]) -> Result<u32, Fault> {
-        Ok(Reader::whole(data, |reader| reader.le("mask"))?)
+        let written: u32 = Reader::whole(data, |reader| reader.le("mask"))?;
+        let masks = self
+            .readings
+            .clone()
+            .filter_map(|reading| reading.channel.mask());
+        let asked = masks.fold(0, |mask, bit| mask | bit);
+        if written & !asked != 0 {
+            ParseError::check_equal(WRITTEN_MASK, asked, written)?;
+        }
+        Ok(written)
     }
 
     fn unanswered<'a>(&self) -> Option<Self::Reply<'a>> {

@@ -7,7 +7,8 @@ use super::{Fault, function};
 use crate::catalog::ErrorCode;
 
 common_wire::data! {
-    /// Function 0x04: reads the clock, which shows local time.
+    /// Function 0x04: reads the clock, which shows local time. One that shows no real time gives
+    /// [`ClockNotSet`](crate::link::Error::ClockNotSet).
     #[derive(Copy)]
     pub struct ReadTime;
 
@@ -40,7 +41,9 @@ impl Operation<ErrorCode> for ReadTime {
     }
 
     fn reply(&self, data: &[u8]) -> Result<LocalTime, Fault> {
-        Ok(Reader::whole(data, read_time)?)
+        Reader::whole(data, read_time)?
+            .valid()
+            .ok_or(Fault::ClockNotSet)
     }
 }
 

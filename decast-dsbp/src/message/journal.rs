@@ -4,7 +4,7 @@ use common_wire::link::{Call, Effect, Operation};
 use common_wire::{BuildError, Emit, Item, List, LocalTime, ParseError, Reader, Seq, Writer};
 
 use super::clock::read_time;
-use super::{Fault, function};
+use super::{Fault, check_at_most, function};
 use crate::catalog::{ErrorCode, JournalEvent, JournalKind};
 use crate::frame::MAX_DATA_LEN;
 
@@ -19,7 +19,7 @@ common_wire::data! {
         pub kind: JournalKind,
         /// The first place.
         pub index: u8,
-        /// How many places to read.
+        /// How many places to read. The reply may have fewer.
         pub count: u8,
     }
 
@@ -35,7 +35,7 @@ common_wire::data! {
     /// Something that happened to a meter.
     #[derive(Copy)]
     pub struct JournalEntry {
-        /// When, in local time.
+        /// When, in local time. It is not [valid](LocalTime::valid) if the clock was not set.
         pub time: LocalTime,
         /// What.
         pub event: JournalEvent,
@@ -75,7 +75,7 @@ impl Operation<ErrorCode> for ReadJournal {
 
     fn reply<'a>(&self, data: &'a [u8]) -> Result<JournalRecords<'a>, Fault> {
         let records = List::to_end(&mut Reader::new(data), *self)?;
-        ParseError::check_count("records", self.count.into(), records.len())?;
+        check_at_most("records", self.count.into(), records.len())?;
         Ok(records.into())
     }
 }

@@ -31,6 +31,7 @@ pub use request::{Raw, Request};
 pub use ring::Ring;
 
 pub(crate) use archive::{ARCHIVE_TYPE, CHANNEL_MASK};
+pub(crate) use channel::WRITTEN_MASK;
 pub(crate) use parameter::PADDED_LEN;
 
 use common_wire::{Le, List, ParseError, Reader, Seq};
@@ -81,6 +82,12 @@ pub type Outcomes<'a> = Seq<'a, ErrorCode, Le>;
 fn outcomes(asked: usize, data: &[u8]) -> Result<Outcomes<'_>, ParseError> {
     ParseError::check_count("outcomes", asked, data.len())?;
     List::sized(&mut Reader::new(data), asked, 1, Le, "outcomes").map(Seq::from)
+}
+
+/// Fails if more items came than were asked for. An archive or a journal may give fewer.
+#[inline]
+fn check_at_most(field: &'static str, asked: usize, found: usize) -> Result<(), ParseError> {
+    ParseError::check_count(field, asked, found.max(asked))
 }
 
 pub(crate) type Fault = common_wire::link::Fault<ErrorCode>;

@@ -34,6 +34,24 @@ impl ArchiveKind {
         }
     }
 
+    /// The start of the period `count` before the one that holds `time`, but no earlier than a
+    /// meter's calendar begins: in the year 2000.
+    pub fn periods_before(self, time: LocalTime, count: u32) -> LocalTime {
+        let back = |period: i64| {
+            LocalTime::from_seconds(self.period_of(time).seconds() - i64::from(count) * period)
+        };
+        let start = match self {
+            Self::Monthly => {
+                let months = u32::from(time.year) * 12 + u32::from(time.month);
+                let months = months.saturating_sub(count).saturating_sub(1);
+                LocalTime::date((months / 12) as u16, (months % 12) as u8 + 1, 1)
+            }
+            Self::Daily => back(86_400),
+            _ => back(3600),
+        };
+        start.max(LocalTime::date(2000, 1, 1))
+    }
+
     /// How many periods there are from the one that holds `start` to the one that holds `end`,
     /// both included.
     #[cfg_attr(not(target_os = "none"), inline)]

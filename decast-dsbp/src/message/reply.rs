@@ -19,7 +19,7 @@ common_wire::data! {
             /// The channels that were written.
             mask: u32,
         },
-        /// The local time.
+        /// The local time, which is not [valid](LocalTime::valid) if the clock is not set.
         ReadTime(LocalTime),
         /// The outcome.
         WriteTime {
@@ -70,7 +70,7 @@ impl<'a> Reply<'a> {
             Request::WriteByMask(request) => {
                 request.reply(data).map(|mask| Self::WriteByMask { mask })
             }
-            Request::ReadTime(request) => request.reply(data).map(Self::ReadTime),
+            Request::ReadTime(_) => Ok(Self::ReadTime(Reader::whole(data, clock::read_time)?)),
             Request::WriteTime(_) => Ok(Self::WriteTime {
                 result: Reader::whole(data, |r| r.le("result"))?,
             }),

@@ -6,6 +6,12 @@
 pub struct Ring {
     /// How many places it has.
     pub size: u32,
-    /// The index of the latest record, below `size`. Any such index will do while there is none.
+    /// The index of the latest record, below `size`. While there is none, any such index will do,
+    /// and so will [`NO_RECORD`](Self::NO_RECORD).
     pub last: u32,
+}
+
+impl Ring {
+    /// The last index that a meter may give for an empty ring.
+    pub const NO_RECORD: u32 = u32::MAX;
 }

@@ -39,12 +39,16 @@ impl Journal {
         ]
     }
 
-    fn new(kind: JournalKind, events: &[JournalEvent]) -> Self {
-        let mut journal = Self {
+    pub const fn empty(kind: JournalKind) -> Self {
+        Self {
             kind,
             entries: [None; JOURNAL_SIZE as usize],
-            last: JOURNAL_SIZE - 1,
-        };
+            last: Ring::NO_RECORD,
+        }
+    }
+
+    fn new(kind: JournalKind, events: &[JournalEvent]) -> Self {
+        let mut journal = Self::empty(kind);
         for (&event, day) in events.iter().zip(1..=31) {
             let time = LocalTime::date(2024, 12, day).at(12, 0, 0);
             journal.push(JournalEntry { time, event });
@@ -64,9 +68,18 @@ impl Journal {
     }
 
     pub fn push(&mut self, entry: JournalEntry) {
-        self.last = (self.last + 1) % JOURNAL_SIZE;
+        self.last = self.last.wrapping_add(1) % JOURNAL_SIZE;
         if let Some(place) = self.entries.get_mut(self.last as usize) {
             *place = Some(entry);
         }
+    }
+}
+
+/// An event that a meter may record at any time.
+pub(super) fn usual_event(kind: JournalKind) -> JournalEvent {
+    match kind {
+        JournalKind::System => JournalEvent::Depassivation(Quantity::new(3400)),
+        JournalKind::General => JournalEvent::TimeCorrected(Quantity::new(0)),
+        _ => JournalEvent::Unknown { code: 0, data: 0 },
     }
 }

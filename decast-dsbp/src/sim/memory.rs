@@ -6,16 +6,21 @@ use common_wire::link::Instant;
 use common_wire::{BuildError, Codec, LocalTime, Scalar, UtcTime, Writer};
 
 use super::archive::{self, Archive};
+use super::flat::Flat;
 use super::journal::Journal;
 use super::parameters::Parameters;
+use super::quirks::Quirks;
 use super::{PASSWORD, ZONE, channels};
 use crate::catalog::{
-    ArchiveChannelId, ArchiveKind, Channel, ChannelId, ErrorCode, JournalEvent, JournalKind,
-    JumperState, Param,
+    ArchiveChannelId, ArchiveKind, Channel, ChannelId, ErrorCode, FIRST_NO_DATA, JournalEvent,
+    JournalKind, JumperState, Param,
 };
-use crate::device::{Ring, Storage};
-use crate::frame::{Address, MAX_DATA_LEN};
+use crate::device::{Draft, Ring, Storage};
+use crate::frame::{Address, Frame, MAX_DATA_LEN};
 use crate::message::JournalEntry;
+
+/// The channel of resets and errors, in both numberings.
+const STATUS: u8 = 13;
 
 /// A meter's data, as the [module](super) describes it.
 ///
@@ -29,11 +34,14 @@ pub struct Memory {
     unix_ms: u64,
     last_tick: Instant,
     zone: i8,
-    channels: [(u8, u64); channels::INITIAL.len()],
+    pub(super) channels: [(u8, u64); channels::INITIAL.len()],
     parameters: Parameters,
-    archives: [Archive; 3],
+    pub(super) archives: [Archive; 3],
     has_holes: bool,
-    journals: [Journal; 3],
+    pub(super) journals: [Journal; 3],
+    pub(super) quirks: Quirks,
+    /// What the values follow from, in the plausible profile.
+    pub(super) flat: Option<Flat>,
 }
 
 impl Memory {
@@ -51,6 +59,8 @@ impl Memory {
             archives: Archive::INITIAL,
             has_holes: false,
             journals: Journal::initial(),
+            quirks: Quirks::default(),
+            flat: None,
         }
     }
 
@@ -84,9 +94,11 @@ impl Memory {
 
     /// Sets a current value.
     pub fn set_channel<T: Scalar, A>(&mut self, channel: Channel<T, A>, value: T) {
-        if let Ok(bits) = self.bits(channel.id()) {
+        let id = channel.id();
+        if let Ok(bits) = self.bits(id) {
             *bits = value.to_bits();
         }
+        self.match_volumes(id);
     }
 
     /// Sets a parameter to a value within its range. Those that [`Storage`] has other methods for
@@ -111,17 +123,59 @@ impl Memory {
     /// Gives an archive another shape, with `records` places filled, back from `ring.last`. The
     /// latest record keeps its time. A size of zero takes the archive away.
     pub fn set_archive(&mut self, kind: ArchiveKind, ring: Ring, records: u32) {
-        if let Some(archive) = self
-            .archives
+        if let Some(archive) = self.archive_mut(kind) {
+            archive.ring = ring;
+            archive.records = records;
+        }
+    }
+
+    /// Adds the records of the next `count` periods to an archive. In a full ring they overwrite
+    /// the oldest. The clock does not move.
+    pub fn add_records(&mut self, kind: ArchiveKind, count: u32) {
+        if let Some(archive) = self.archive_mut(kind) {
+            archive.grow(count);
+        }
+    }
+
+    /// Empties an archive. Its last index is then 0xFFFFFFFF, and its next record goes to index 0.
+    pub fn clear_archive(&mut self, kind: ArchiveKind) {
+        if let Some(archive) = self.archive_mut(kind) {
+            archive.clear();
+        }
+    }
+
+    /// Empties a journal, in the same way. [`Storage::log`] adds an entry.
+    pub fn clear_journal(&mut self, kind: JournalKind) {
+        for journal in self
+            .journals
+            .iter_mut()
+            .filter(|journal| journal.kind == kind)
+        {
+            *journal = Journal::empty(kind);
+        }
+    }
+
+    pub(super) fn clear_rings(&mut self) {
+        self.archives.iter_mut().for_each(Archive::clear);
+        for journal in &mut self.journals {
+            *journal = Journal::empty(journal.kind);
+        }
+    }
+
+    /// The local time of an archive's latest record.
+    pub(super) fn latest_record(&self, kind: ArchiveKind) -> Option<LocalTime> {
+        let archive = self.find_archive(kind)?;
+        Some(
+            archive
+                .time(archive.ring.last)?
+                .to_local(self.offset_minutes()),
+        )
+    }
+
+    fn archive_mut(&mut self, kind: ArchiveKind) -> Option<&mut Archive> {
+        self.archives
             .iter_mut()
             .find(|archive| archive.kind == kind)
-        {
-            *archive = Archive {
-                kind,
-                ring,
-                records,
-            };
-        }
     }
 
     /// Whether some places of the archives are empty: those where `t / 3600 % 7 == 3`, for the
@@ -130,11 +184,11 @@ impl Memory {
         self.has_holes = has_holes;
     }
 
-    fn utc(&self) -> UtcTime {
+    pub(super) fn utc(&self) -> UtcTime {
         UtcTime::from_unix(u32::try_from(self.unix_ms / 1000).unwrap_or(u32::MAX))
     }
 
-    fn set_utc(&mut self, time: UtcTime) {
+    pub(super) fn set_utc(&mut self, time: UtcTime) {
         self.unix_ms = u64::from(time.unix()) * 1000;
     }
 
@@ -142,9 +196,13 @@ impl Memory {
         i16::from(self.zone) * 60
     }
 
-    fn bits(&mut self, id: ChannelId) -> Result<&mut u64, ErrorCode> {
+    pub(super) fn bits(&mut self, id: ChannelId) -> Result<&mut u64, ErrorCode> {
+        let is_of_heat = matches!(id.0, 1..=7 | 14 | 33 | 34 | 45);
+        let is_missing = (self.quirks.water_meter && is_of_heat)
+            || (self.flat.is_some() && !Flat::has_channel(id));
         let channel = self.channels.iter_mut().find(|(number, _)| *number == id.0);
         channel
+            .filter(|_| !is_missing)
             .map(|(_, bits)| bits)
             .ok_or(ErrorCode::NoSuchChannel)
     }
@@ -176,6 +234,7 @@ impl Storage for Memory {
             .unix_ms
             .saturating_add(self.last_tick.until(now).into());
         self.last_tick = now;
+        self.follow_clock();
     }
 
     fn is_write_protected(&self) -> bool {
@@ -192,11 +251,16 @@ impl Storage for Memory {
     }
 
     fn channel(&mut self, id: ChannelId) -> Result<u64, ErrorCode> {
+        if self.quirks.status_no_data && id.0 == STATUS {
+            return Ok(FIRST_NO_DATA.into());
+        }
         self.bits(id).copied()
     }
 
     fn write_channel(&mut self, id: ChannelId, bits: u64) -> Result<(), ErrorCode> {
-        self.bits(id).map(|place| *place = bits)
+        *self.bits(id)? = bits;
+        self.match_volumes(id);
+        Ok(())
     }
 
     fn time(&mut self) -> Result<UtcTime, ErrorCode> {
@@ -205,6 +269,7 @@ impl Storage for Memory {
 
     fn write_time(&mut self, time: UtcTime) -> Result<(), ErrorCode> {
         self.set_utc(time);
+        self.quirks.unset_clock = None;
         Ok(())
     }
 
@@ -229,6 +294,13 @@ impl Storage for Memory {
         self.find_archive(kind).map(|archive| archive.ring)
     }
 
+    fn has_archive_channel(&self, _: ArchiveKind, id: ArchiveChannelId) -> bool {
+        let is_of_heat = matches!(id.0, 3..=7 | 33 | 46);
+        id.info().is_some()
+            && !(self.quirks.water_meter && is_of_heat)
+            && (self.flat.is_none() || Flat::has_archive_channel(id))
+    }
+
     fn record_time(&mut self, kind: ArchiveKind, index: u32) -> Result<Option<UtcTime>, ErrorCode> {
         let time = self
             .find_archive(kind)
@@ -243,7 +315,11 @@ impl Storage for Memory {
         id: ArchiveChannelId,
     ) -> Result<u64, ErrorCode> {
         let time = self.record_time(kind, index)?.ok_or(ErrorCode::NoData)?;
-        Ok(archive::value(time, id))
+        Ok(match &self.flat {
+            _ if self.quirks.status_no_data && id.0 == STATUS => FIRST_NO_DATA.into(),
+            Some(flat) => flat.record(kind, time.to_local(i16::from(ZONE) * 60), id),
+            None => archive::value(time, id),
+        })
     }
 
     fn journal(&self, kind: JournalKind) -> Option<Ring> {
@@ -269,6 +345,18 @@ impl Storage for Memory {
         {
             journal.push(JournalEntry { time, event });
         }
+    }
+
+    fn intercept(
+        &mut self,
+        request: &Frame<'_>,
+        data: &mut Writer<'_>,
+    ) -> Option<Result<(), ErrorCode>> {
+        self.answer_by_quirk(request, data)
+    }
+
+    fn amend(&mut self, request: &Frame<'_>, reply: &mut Draft) {
+        self.amend_by_quirk(request, reply);
     }
 }
 

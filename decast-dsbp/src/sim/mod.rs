@@ -43,14 +43,27 @@
 //! | Integers: 33 to 46 | `1000 * h + n` |
 //!
 //! After [`Memory::set_holes`], the places where `h % 7 == 3` are empty.
+//!
+//! # Other states
+//!
+//! [`Memory::add_quirk`] gives the meter old firmware, a small buffer, an unset clock and more: see
+//! [`Quirk`]. To test a poller, use [`Memory::add_records`], [`Memory::clear_archive`] and
+//! [`Memory::clear_journal`]; another address or `MCU_SERIAL_NUMBER` makes it another meter.
+//! [`plausible`] is a meter with believable values.
 
 mod archive;
 mod channels;
+mod flat;
 mod journal;
 mod memory;
 mod parameters;
+mod plausible;
+mod quirks;
 
 pub use memory::Memory;
+pub use quirks::Quirk;
+
+use common_wire::UtcTime;
 
 use crate::device::Meter;
 use crate::frame::Address;
@@ -67,4 +80,24 @@ const ZONE: i8 = 3;
 /// A simulated meter on a serial line.
 pub fn meter(address: Address) -> Meter<Memory> {
     Meter::new(Memory::new(address))
+}
+
+/// The cold-water meter of a flat, at 2025-01-01 00:00:00 in zone +3.
+///
+/// - It was put in 14 months before, and counts 120 to 240 litres a day, most of them in the
+///   morning and the evening. Each address has its own days.
+/// - It has the current channels 8, 9, 12, 13, 18, 35, 36 and 41, and the archive channels 1, 2, 8,
+///   9, 12, 13, 26, 34, 35 and 45. Its rings have 1488 hours, 366 days and 60 months.
+/// - The water flows with the clock, and a record is written when its period ends. It has the
+///   period's start as its time, and the totals at its end. So hours add up to days, days to
+///   months, and the latest total leads up to the current one.
+/// - Its only fault is a magnet, for one hour in 2000.
+/// - Parameters that follow from none of this are those of [`meter`].
+pub fn plausible(address: Address) -> Meter<Memory> {
+    plausible_at(address, UtcTime::from_unix(archive::END_UNIX))
+}
+
+/// Like [`plausible`], with a clock that shows `now` at instant zero. That should be after 2001.
+pub fn plausible_at(address: Address, now: UtcTime) -> Meter<Memory> {
+    Meter::new(Memory::plausible(address, now))
 }

@@ -10,7 +10,7 @@ use decast_dsbp::catalog::{
     ArchiveChannelId, ArchiveKind, ChannelId, ErrorCode, JournalEvent, JournalKind,
 };
 use decast_dsbp::device::Ring;
-use decast_dsbp::link::{Device, Instant, Operation, Procedure, Task, Walk};
+use decast_dsbp::link::{Device, Instant, Operation, Procedure, Resume, Since, Task, Walk};
 use decast_dsbp::message::JournalEntry;
 use decast_dsbp::{
     Address, Client, Codec, Link, LocalTime, Seq, Text, UtcTime, Writer, catalog, client, device,
@@ -25,6 +25,7 @@ measured_program!(keep! {
     fn frame::secret_from;
     fn frame::discovery::parse_reply frame::discovery::emit_reply;
     fn message::Setting::get::<u32, ReadWrite> message::ArchiveRecord::get::<f32>;
+    fn Client::<Wire>::read::<f32, ReadWrite> Client::<Wire>::write::<f32, ReadWrite>;
     fn Wire::serve::<device::Meter<Unknown>>;
     impl catalog::ArchiveChannelId: mask size info by_name value;
     impl catalog::ChannelId: mask size info by_name value;
@@ -33,22 +34,30 @@ measured_program!(keep! {
     impl catalog::RomAddress: parse emit;
     impl catalog::Sample: as_f32;
     impl catalog::VerificationDate: parse emit;
-    impl client::ArchiveByIndex: new request reply item progress;
-    impl client::ArchiveByTime: new position request reply item progress;
+    impl catalog::ArchiveKind: periods_before;
+    impl client::ArchiveBetween: new zone request reply item progress gap since;
+    impl client::ArchiveByIndex: new request reply item progress gap since;
+    impl client::ArchiveByTime: new position unanswered request reply item progress since;
+    impl client::ArchiveSince: request reply item progress gap cursor;
+    impl client::BetweenSince: request reply item progress gap cursor;
     impl client::Channels: new request reply item progress;
-    impl client::CorrectTime: new request reply finish;
+    impl client::CorrectTime: new with_millis request reply tick finish;
     impl client::Discover: request reply;
-    impl client::Dsbp: new carrier max_frame_len;
+    impl client::Dsbp: new carrier max_frame_len forget assume_old_firmware;
+    impl client::EachChannel: new request reply item progress;
     impl client::Get<Text, ReadWrite>: request reply;
     impl client::Get<u32, ReadWrite>: request reply;
-    impl client::Journal: new request reply item progress;
+    impl client::Journal: new request reply item progress gap since;
+    impl client::JournalSince: request reply item progress gap cursor;
+    impl client::MissingArchiveChannels: new request reply item progress;
     impl client::Parameters: new request reply item progress;
     impl client::Read<f32, ReadWrite>: request reply;
     impl client::Set<Text, ReadWrite>: request reply;
     impl client::Set<u32, ReadWrite>: request reply;
+    impl client::TimeSince: request reply item progress gap cursor;
     impl client::Unlock: request reply;
     impl client::Write<f32, ReadWrite>: request reply;
-    impl Client<Wire>: discover unlock time set_time correct_time;
+    impl Client<Wire>: discover unlock time set_time correct_time zone archive_size write_reading;
     impl device::Meter<Unknown>: new with_carrier storage request_len answer;
     impl frame::Address: new from_bytes to_bytes number from_str;
     impl frame::Carrier: overhead extent;
