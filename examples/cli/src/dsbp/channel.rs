@@ -2,9 +2,9 @@
 
 use anyhow::{Context, Error, Result, ensure};
 use decast_dsbp::Client;
-use decast_dsbp::catalog::{ChannelId, ErrorCode};
-use decast_dsbp::link::{Fault, Transport};
-use decast_dsbp::message::{ReadByMask, Reading, WriteByMask, WriteChannels};
+use decast_dsbp::catalog::ChannelId;
+use decast_dsbp::link::Transport;
+use decast_dsbp::message::Reading;
 use decast_dsbp::{Range, frame::MAX_DATA_LEN};
 
 use super::{Change, Meter, apply, connect, names};
@@ -20,7 +20,7 @@ pub struct Read {
     #[arg(required = true, value_name = "CHANNEL", value_parser = names::channel)]
     channels: Vec<ChannelId>,
 
-    /// Use function 0x01, for old firmware
+    /// Use function 0x01 at once. Old firmware gets it anyway, after one refusal
     #[arg(long)]
     by_mask: bool,
 }
@@ -35,7 +35,7 @@ pub struct Write {
     )]
     assignments: Vec<String>,
 
-    /// Use function 0x03, for old firmware
+    /// Use function 0x03 at once, as a broadcast to old firmware needs
     #[arg(long)]
     by_mask: bool,
 }
@@ -45,29 +45,28 @@ impl Read {
         if !self.by_mask {
             return print(&mut connect(link)?, &self.channels, output);
         }
-        let mut channels = self.channels.iter();
-        let mask = channels.try_fold(0, |mask, channel| Some(mask | channel.mask()?));
-        let mask = mask.ok_or_else(|| usage::error(NO_MASK))?;
+        if self.channels.iter().any(|channel| channel.mask().is_none()) {
+            return Err(usage::error(NO_MASK));
+        }
         let mut meter = connect(link)?;
-        let readings = meter.request(ReadByMask { mask })?;
-        output.table(value_columns(Column::new("number")), |table| {
-            let find = |&channel| readings.clone().find(|found| found.channel == channel);
-            let mut asked = self.channels.iter().filter_map(find);
-            asked.try_for_each(|reading| row(table, reading))
-        })
+        meter.protocol().assume_old_firmware();
+        print(&mut meter, &self.channels, output)
     }
 }
 
-/// Reads `channels`, and prints them in that order.
+/// Reads `channels`, and prints them in that order. Those that the meter lacks are reported.
 pub fn print<L: Transport<Error: std::error::Error + Send + Sync + 'static>>(
     meter: &mut Client<L>,
     channels: &[ChannelId],
     output: &mut Output,
 ) -> Result<()> {
-    let mut readings = meter.channels(channels);
+    let mut readings = meter.each_channel(channels);
     output.table(value_columns(Column::new("number")), |table| {
         while let Some(reading) = readings.next()? {
-            row(table, reading)?;
+            match reading {
+                Ok(reading) => row(table, reading)?,
+                Err(missing) => table.error(&missing.into()),
+            }
         }
         Ok(())
     })
@@ -104,22 +103,13 @@ impl Write {
     }
 
     fn write(&self, meter: &mut Meter, change: &Change) -> Result<()> {
-        let readings = [Reading {
+        if self.by_mask {
+            meter.protocol().assume_old_firmware();
+        }
+        Ok(meter.write_reading(Reading {
             channel: ChannelId(change.number.try_into()?),
             bytes: &change.bytes,
-        }];
-        if self.by_mask {
-            let is_answered = meter.protocol().address != decast_dsbp::Address::BROADCAST;
-            let readings = (&readings).into();
-            let written = meter.request(WriteByMask { readings })?;
-            ensure!(written != 0 || !is_answered, Fault::<ErrorCode>::NotDone);
-            return Ok(());
-        }
-        let readings = (&readings).into();
-        match meter.request(WriteChannels { readings })?.next() {
-            None | Some(ErrorCode::None) => Ok(()),
-            Some(code) => Err(Fault::Refused(code).into()),
-        }
+        })?)
     }
 }
 

@@ -4,12 +4,14 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 use decast_dsbp::LocalTime;
-use decast_dsbp::catalog::param;
+use decast_dsbp::client::CorrectTime;
 use serde_json::json;
 
 use super::{Meter, outcome};
 use crate::input::value;
 use crate::output::Output;
+
+const NEEDS_ZONE: &str = "without a TIME, the meter's time zone must be read";
 
 #[derive(clap::Subcommand)]
 pub enum Action {
@@ -29,15 +31,17 @@ pub struct Target {
 }
 
 impl Target {
-    fn resolve(&self, meter: &mut Meter) -> Result<LocalTime> {
+    /// The time and its milliseconds. The computer's is taken last, after the zone has been read.
+    fn resolve(&self, meter: &mut Meter) -> Result<(LocalTime, Option<u16>)> {
         if let Some(time) = self.time {
-            return Ok(time);
+            return Ok((time, None));
         }
-        let zone = meter
-            .get(param::TIME_ZONE)
-            .context("without a TIME, the meter's time zone must be read")?;
-        let utc = i64::try_from(SystemTime::UNIX_EPOCH.elapsed()?.as_secs())?;
-        Ok(LocalTime::from_seconds(utc + i64::from(zone.raw()) * 3600))
+        let zone = meter.zone().context(NEEDS_ZONE)?;
+        let zone = zone.context("the meter has none").context(NEEDS_ZONE)?;
+        let utc = SystemTime::UNIX_EPOCH.elapsed()?;
+        let seconds = i64::try_from(utc.as_secs())? + i64::from(zone) * 60;
+        let millis = utc.subsec_millis().try_into()?;
+        Ok((LocalTime::from_seconds(seconds), Some(millis)))
     }
 }
 
@@ -45,13 +49,17 @@ pub fn run(action: Option<&Action>, meter: &mut Meter, output: &mut Output) -> R
     match action {
         None | Some(Action::Show) => output.value(&json!({ "time": meter.time()? })),
         Some(Action::Set(target)) => {
-            let time = target.resolve(meter)?;
+            let (time, _) = target.resolve(meter)?;
             meter.set_time(time)?;
             output.value(&json!({ "time": time, "result": outcome(meter) }))
         }
         Some(Action::Correct(target)) => {
-            let time = target.resolve(meter)?;
-            output.value(&meter.correct_time(time)?)
+            let (time, millis) = target.resolve(meter)?;
+            let mut task = CorrectTime::new(time);
+            if let Some(millis) = millis {
+                task = task.with_millis(millis);
+            }
+            output.value(&meter.run(task)?)
         }
     }
 }

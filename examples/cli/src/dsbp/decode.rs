@@ -185,8 +185,10 @@ fn exchange(asked: &Frame<'_>, answered: &Frame<'_>) -> Result<Vec<Field>> {
             "the reply is from address {found}, but the request is to {expected}"
         );
     }
+    // Old firmware gives its error replies the id 0.
+    let is_unnumbered = answered.function == function::ERROR && answered.id == 0;
     ensure!(
-        asked.id == answered.id,
+        asked.id == answered.id || is_unnumbered,
         "the reply has id {}, but the request has {}",
         answered.id,
         asked.id

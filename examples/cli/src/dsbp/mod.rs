@@ -1,16 +1,17 @@
 //! The commands for Decast meters.
 
+mod archive;
 mod channel;
 mod clock;
 pub mod decode;
 pub mod demo;
-mod history;
+mod journal;
 mod names;
 mod parameter;
 pub mod simulate;
 
-use anyhow::{Context, Result};
-use decast_dsbp::{Address, Client};
+use anyhow::{Context, Result, anyhow};
+use decast_dsbp::{Address, Client, Gap};
 use serde_json::json;
 
 use crate::link::{self, Link, Protocol};
@@ -44,9 +45,9 @@ enum Command {
         action: Option<clock::Action>,
     },
     /// Read an archive, oldest first
-    Archive(history::Archive),
+    Archive(archive::Archive),
     /// Read a journal, newest first
-    Journal(history::Journal),
+    Journal(journal::Journal),
     /// List the names of channels or parameters. It needs no meter
     List {
         /// What to list
@@ -79,6 +80,11 @@ fn dispatch(command: &Command, link: &link::Opener, output: &mut Output) -> Resu
 fn connect(link: &link::Opener) -> Result<Meter> {
     let address = link.address()?;
     Ok(Client::new(link.open()?, address))
+}
+
+/// Fails if a walk has missed records.
+fn complete(gap: Option<Gap>) -> Result<()> {
+    gap.map_or(Ok(()), |gap| Err(anyhow!("{gap}")))
 }
 
 /// A checked value for a channel or a parameter.

@@ -29,7 +29,7 @@ pub struct Get {
     #[arg(long, conflicts_with_all = ["numbers", "one_by_one"])]
     all: bool,
 
-    /// Use function 0x0A, for old firmware
+    /// Use function 0x0A at once. Old firmware gets it anyway, after one refusal
     #[arg(long)]
     one_by_one: bool,
 }
@@ -74,8 +74,13 @@ impl Get {
         output.table(value_columns(Column::new("number").hex()), |table| {
             if self.one_by_one {
                 return numbers.iter().try_for_each(|&number| {
-                    let setting = meter.request(ReadParameter { number });
-                    row(table, setting.with_context(|| label(number))?)
+                    match meter.request(ReadParameter { number }) {
+                        Err(refusal @ decast_dsbp::Error::Refused(_)) => {
+                            table.error(&Error::new(refusal).context(label(number)));
+                            Ok(())
+                        }
+                        setting => row(table, setting.with_context(|| label(number))?),
+                    }
                 });
             }
             let mut settings = meter.parameters(&numbers);
