@@ -155,8 +155,8 @@ impl Procedure for Channels<'_> {
             )) => batches.narrow(code),
             data => {
                 match self.mask {
-                    0 => drop(self.by_number().reply(data?)?),
-                    mask => drop(ReadByMask { mask }.reply(data?)?),
+                    0 => _ = self.by_number().reply(data?)?,
+                    mask => _ = ReadByMask { mask }.reply(data?)?,
                 }
                 self.batches.page = Page::new(0, self.batches.batch);
             }
