@@ -23,6 +23,7 @@ ADDRESS = 17
 Row = tuple[int, str, tuple[float | bytes, ...], str, object, str]
 ROWS: list[Row] = [
     (30001, "H", (2,), "mode", {"code": 2, "name": "setup"}, ""),
+    (40003, "H", (24,), "clock_year", 24, ""),
     (30009, "I", (100_000,), "powered_time", 100_000, "min"),
     (30013, "h", (525,), "cold_water_temperature", 5.25, "°C"),
     (30014, "H", (4125,), "cold_water_pressure", 4.125, "kgf/cm²"),
@@ -43,7 +44,7 @@ ROWS: list[Row] = [
     (40023, "8s", (b"Secret12",), "password", "<hidden>", ""),
     (40028, "f", (0.25,), "v1_pulse_weight", 0.25, "m³"),
 ]
-CLOCK: Row = (30002, "6H", (24, 2, 29, 13, 45, 58), "time", "2024-02-29T13:45:58", "")
+CLOCK: Row = (40003, "6H", (24, 2, 29, 13, 45, 58), "time", "2024-02-29T13:45:58", "")
 
 
 def table(first: int, count: int) -> list[int]:

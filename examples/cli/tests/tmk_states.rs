@@ -58,8 +58,9 @@ fn the_clock_and_the_start_of_operation_have_their_own_names() {
     );
     let years = ask(&model, "get clock_year year start_year 30002 --json");
     assert_eq!(column(&years, "value"), [25, 25, 19, 19]);
-    let current = ask(&model, "current").out;
-    assert!(current.contains("start_year") && !current.contains("clock"));
+    let current = ask(&model, "current --json");
+    assert_eq!(column(&current, "name")[1], "clock_year");
+    assert_eq!(column(&current, "value")[1..7], [25, 11, 28, 13, 45, 58]);
 }
 
 #[test]
