@@ -1,5 +1,7 @@
 //! The protocol as the link sees it, with the long commands and replies that it hides.
 
+mod content;
+
 use core::fmt;
 
 use common_wire::link::{
@@ -11,9 +13,9 @@ use super::pairing;
 use crate::catalog::ReplyCode;
 use crate::frame::{self, FUNCTION, Frame, HEADER_LEN, MAX_FRAME_LEN, MAX_PDU_LEN, Message};
 use crate::message::{
-    BufferSize, Fault, Fragment, FragmentReply, Layout, ReadBuffer, Refusal, ReleaseBuffer, Status,
-    field_max,
+    BufferSize, Fault, Fragment, Layout, ReadBuffer, Refusal, ReleaseBuffer, field_max,
 };
+use content::{Content, open, open_fragment};
 
 /// The Modbus address that every device obeys and none answers.
 const BROADCAST: u8 = 0;
@@ -85,13 +87,6 @@ struct Command {
 struct Place {
     len: usize,
     buffer_end: Option<usize>,
-}
-
-/// What a reply's data turns out to be.
-enum Content<'a> {
-    Data(&'a [u8]),
-    /// There is more to exchange first.
-    Next(Step),
 }
 
 impl<B> Altey<B> {
@@ -275,71 +270,6 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Altey<B> {
         } else {
             Step::Release { outcome: Ok(size) }
         })
-    }
-}
-
-/// Looks at a function 65 reply's status.
-fn content(data: &[u8]) -> Result<Content<'_>, Fault> {
-    let (Status { code, is_long }, data) = Status::split(data);
-    let refusal = Fault::Refused(Refusal::Code(code));
-    match (code, is_long) {
-        (ReplyCode::Done, false) => Ok(Content::Data(data)),
-        (ReplyCode::Done, true) => Ok(Content::Next(Step::Size)),
-        (_, true) => Ok(Content::Next(Step::Release {
-            outcome: Err(refusal),
-        })),
-        (_, false) => Err(refusal),
-    }
-}
-
-fn open(frame: Frame<'_>) -> Result<Content<'_>, Fault> {
-    match frame.exception()? {
-        Some(exception) => Err(Fault::Refused(Refusal::Exception(exception))),
-        None if frame.function == FUNCTION => content(Message::parse(frame.data)?.data),
-        None => Ok(Content::Data(frame.data)),
-    }
-}
-
-/// Looks inside the reply to a long command's fragment, which was sent from `offset`.
-fn open_fragment(
-    command: Command,
-    offset: usize,
-    room: usize,
-    data: &[u8],
-) -> Result<Content<'_>, Fault> {
-    match FragmentReply::parse(command.id, data)? {
-        FragmentReply::More { offset: next, .. } => match next as usize {
-            next if offset < next && next < command.len && next - offset <= room => {
-                Ok(Content::Next(Step::Fragment { offset: next }))
-            }
-            _ => Err(Fault::NoProgress),
-        },
-        FragmentReply::Executed { pdu, .. } => {
-            let (&function, data) = pdu.as_bytes().split_first().unwrap_or((&0, &[]));
-            ParseError::check_equal(
-                "function",
-                FUNCTION,
-                function & !modbus::function::EXCEPTION,
-            )?;
-            if let (FUNCTION, &[subfunction, number, ..]) = (function, data) {
-                ParseError::check_equal("subfunction", command.call.subfunction, subfunction)?;
-                ParseError::check_equal("request number", command.number, number)?;
-            }
-            let content = open(Frame {
-                address: 0,
-                function,
-                data,
-            })?;
-            // A relay may refuse early, but cannot have carried out what it has not been sent.
-            if offset + room < command.len {
-                return Err(ParseError::Invalid {
-                    field: "result type",
-                    found: 1,
-                }
-                .into());
-            }
-            Ok(content)
-        }
     }
 }
 

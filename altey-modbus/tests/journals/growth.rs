@@ -141,3 +141,30 @@ fn a_number_that_a_full_journal_has_overtaken_is_a_gap() {
         assert_eq!(gap(6), Some(Gap::new(GapCause::Overtaken, None)));
     }
 }
+
+#[test]
+fn a_relay_that_talks_nonsense_brings_no_panic_and_no_endless_search() {
+    for seed in 0..1000 {
+        let _seed = OnPanic(seed);
+        let mut random = fastrand::Rng::with_seed(seed);
+        let kind = random.choice([EVENTS, SETTINGS]).unwrap();
+        let mut model = Model::new(30).with(kind, random.usize(..40));
+        model.event_types = 1;
+        model.nonsense = Some(random.fork());
+        let (model, mut relay) = connect(model, random.choice([0, 2000]).unwrap());
+        let selection = query(kind)
+            .skip(random.u32(..2) * 9)
+            .limit(random.u32(1..60));
+        let selection = if random.bool() {
+            selection.after(random.u64(..70))
+        } else {
+            selection
+        };
+        let mut descriptor = [0; 1024];
+        let mut walk = relay.journal(selection.oldest_first(random.bool()), &mut descriptor);
+        (0..20).for_each(|_| drop(walk.next()));
+        let mut walk = walk.since(None);
+        (0..20).for_each(|_| drop(walk.next()));
+        assert!(model.borrow().requests.len() < 1000);
+    }
+}

@@ -62,6 +62,8 @@ pub struct Model {
     pub bad_ids: Vec<u16>,
     /// The journal that gains so many records after every so many requests of these subfunctions.
     pub growth: Option<(u8, usize, usize, &'static [u8])>,
+    /// Makes up some of the replies' bytes, under a sound CRC.
+    pub nonsense: Option<fastrand::Rng>,
     /// The subfunction of each request.
     pub requests: Vec<u8>,
     /// The bytes of all frames, in both directions.
@@ -97,6 +99,7 @@ impl Model {
             parts_to_expiry: usize::MAX,
             bad_ids: Vec::new(),
             growth: None,
+            nonsense: None,
             requests: Vec::new(),
             bytes: 0,
             counted: 0,
@@ -308,7 +311,18 @@ impl Model {
         let [1, 65, subfunction, number, _, request @ .., _, _] = frame else {
             panic!("unexpected request: {frame:02X?}");
         };
-        let data = self.serve(*subfunction, request);
+        let mut data = self.serve(*subfunction, request);
+        if let Some(random) = &mut self.nonsense
+            && random.u8(..4) == 0
+        {
+            let start = random.usize(..data.len().min(40));
+            let byte = random.choice([0, 1, 7, 8, 0xFF]).unwrap();
+            let len = random.choice([1, 4, 8]).unwrap();
+            data.iter_mut()
+                .skip(start)
+                .take(len)
+                .for_each(|one| *one = byte);
+        }
         let reply =
             with_crc(&[&[1, 65, *subfunction, *number, data.len() as u8], &data[..]].concat());
         // The link's fences read the clock.
