@@ -236,7 +236,7 @@ fn a_number_beyond_the_newest_says_why() {
     let cause = "the journal was cleared, or the relay replaced";
     ask(&relay, "journal events --after 630").assert_fails(1, cause);
     ask(&relay, "journal events --after 629").assert_fails(0, "no rows");
-    ask(&relay, "journal faults --after 629").assert_fails(0, "only another journal");
+    ask(&relay, "journal faults --after 629").assert_fails(1, cause);
     let cleared = Simulator::start("altey --quirk cleared-journals");
     ask(&cleared, "journal settings --after 5").assert_fails(1, cause);
 }

@@ -19,6 +19,9 @@ use super::{Relay, long_reply};
 use crate::output::{Output, note};
 use rows::Rows;
 
+const BEYOND: &str =
+    "--after is beyond the journal's newest record: the journal was cleared, or the relay replaced";
+
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Name {
     Events,
@@ -117,9 +120,7 @@ impl Arguments {
             match entries.next() {
                 Ok(Some(entry)) => each(entry, progress)?,
                 Ok(None) => return Ok(()),
-                Err(Error::Gap(_)) => bail!(
-                    "--after is beyond the relay's newest record: the journal was cleared, or the relay replaced"
-                ),
+                Err(Error::Gap(_)) => bail!(BEYOND),
                 Err(error) => return Err(anyhow::Error::new(error)),
             }
         };
@@ -131,7 +132,9 @@ impl Arguments {
         let gap = entries.gap();
         let info = entries.walk().info();
         outcome.map_err(|error| long_reply::advise(relay, error))?;
-        info.inspect(|info| self.note_foreign_number(info));
+        if info.is_some_and(|info| self.is_beyond(&info)) {
+            bail!(BEYOND);
+        }
         match gap {
             Some(gap) if gap.cause == GapCause::Overwritten && !self.oldest_first => {
                 Err(anyhow!("{gap}. With --oldest-first they are read first"))
@@ -141,14 +144,11 @@ impl Arguments {
         }
     }
 
-    fn note_foreign_number(&self, info: &JournalInfo) {
-        if let Some(after @ 1..) = self.after
-            && (info.count == 0 || info.last_number < after)
-        {
-            note(format_args!(
-                "only another journal has reached number {after}; if it came from this one, this one has been cleared, or the relay replaced"
-            ));
-        }
+    /// The library also takes a number that only another journal has reached. Here `--after` is one
+    /// that this journal gave, so it must still be there.
+    fn is_beyond(&self, info: &JournalInfo) -> bool {
+        self.after
+            .is_some_and(|after| after > 0 && (info.count == 0 || info.last_number < after))
     }
 
     fn query(&self) -> Query {
