@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, anyhow, ensure};
 use serde_json::json;
-use tmk_n100::LocalTime;
+use tmk_n100::{Error, LocalTime};
 
 use super::write::{self, Password};
 use super::{Framing, Target};
@@ -95,6 +95,13 @@ pub(super) fn run(
     let entry = password.entry()?;
     target.with_calculator(output, |calculator, output| {
         write::enter(entry, calculator)?;
+        // Opening a slow line takes seconds, so a read does that before the time is taken.
+        if time.is_none()
+            && let Err(error) = calculator.identify()
+            && !matches!(error, Error::Refused(_))
+        {
+            return Err(error.into());
+        }
         let time = time.unwrap_or_else(now);
         calculator
             .set_time(time)
