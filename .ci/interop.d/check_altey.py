@@ -46,6 +46,8 @@ class Relay:
     def __init__(self, size: int, stream: bytes, code: int) -> None:
         self.size, self.stream, self.code = size, stream, code
         self.is_closed = False
+        self.silent_from = len(stream) + 1
+        self.offsets: list[int] = []
 
     def answer(self, subfunction: int, data: bytes) -> bytes:
         opening = struct.pack(">H", len(PATH)) + PATH + bytes([READ_MODE, self.code])
@@ -55,6 +57,9 @@ class Relay:
             return DONE + FILE_ID + struct.pack(">IQ", self.size, 1_483_316_301_626)
         if subfunction == READ and data.startswith(FILE_ID):
             (offset,) = struct.unpack(">I", data[len(FILE_ID) :])
+            self.offsets.append(offset)
+            if offset >= self.silent_from:
+                return b""
             offsets = struct.pack(">II", offset * self.size // len(self.stream), offset)
             return DONE + FILE_ID + offsets + self.stream[offset : offset + CHUNK]
         if (subfunction, data) == (CLOSE, FILE_ID):
@@ -70,7 +75,8 @@ class Relay:
                 is_sound = sealed(header + data).endswith(crc)
                 if is_sound and (address, function) == (ADDRESS, FUNCTION):
                     reply = self.answer(subfunction, data)
-                    peer.sendall(sealed(header[:4] + bytes([len(reply)]) + reply))
+                    if reply:
+                        peer.sendall(sealed(header[:4] + bytes([len(reply)]) + reply))
 
     @contextmanager
     def link(self) -> Iterator[str]:
@@ -115,13 +121,31 @@ def our_client_inflates_zlib(folder: Path) -> None:
         path.unlink()
 
 
+def our_client_resumes_zlib(folder: Path) -> None:
+    file, path = samples(), folder / "resumed.cff"
+    stream = zlib.compress(file)
+    get = f"altey oscillogram get 1 --out {path}"
+
+    dying = Relay(len(file), stream, 3)
+    dying.silent_from = len(stream) // 2
+    with dying.link() as link:
+        result = run(METERWIRE, f"{get} --patience 0 --timeout 300 {link}")
+    expect("a silence leaves no file", (result.returncode, path.exists()), (1, False))
+
+    sound = Relay(len(file), stream, 3)
+    with sound.link() as link:
+        meterwire(f"{get} {link}")
+    expect("the next run goes on", sound.offsets[0], dying.offsets[-1])
+    expect("the joined stream inflates", path.read_bytes() == file, True)
+
+
 def others_read_our_oscillogram(folder: Path) -> None:
     plain, packed = folder / "ours.cff", folder / "ours.zlib"
     with simulator("altey", ADDRESS) as port:
         link = f"--serial {port} --baud 115200 --address {ADDRESS}"
         listed = meterwire(f"altey oscillogram list {link}")[0]
         get = f"altey oscillogram get 1 {link} --out"
-        meterwire(f"{get} {plain}")
+        meterwire(f"{get} {plain} --plain")
         meterwire(f"{get} {packed} --compression 3 --keep-zlib")
     is_same = zlib.decompress(packed.read_bytes()) == plain.read_bytes()
     expect("zlib inflates our stream", is_same, True)
@@ -170,4 +194,5 @@ if __name__ == "__main__":
     pymodbus_reads_our_gateway()
     with tempfile.TemporaryDirectory() as name:
         our_client_inflates_zlib(Path(name))
+        our_client_resumes_zlib(Path(name))
         others_read_our_oscillogram(Path(name))

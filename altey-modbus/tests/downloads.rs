@@ -14,6 +14,8 @@ use altey_modbus::link::StdPort;
 use altey_modbus::{Layout, ParseError};
 use line::{Far, Relay, connect};
 use model::Model;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 type Error = altey_modbus::Error<Infallible>;
 
@@ -367,4 +369,46 @@ fn a_wrong_checksum_fails_and_leaves_nothing() {
         Err(Error::Malformed(ParseError::Checksum { .. }))
     ));
     assert!(spool.is_empty() && far.model().open.is_empty());
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(12), failure_persistence: None, ..Default::default() })]
+
+    /// Before each request the relay may record, restart, fall silent or change what it refuses.
+    #[test]
+    fn whatever_happens_a_file_that_is_given_is_the_right_one(
+        events in prop::collection::vec(0..40u8, 0..120),
+        (is_sequential, follows_index) in any::<(bool, bool)>(),
+        stops in prop::collection::vec(1..3000u32, 0..3),
+    ) {
+        let (mut relay, far) = connect(Model::new(2));
+        let fault = far.model().faults[0].clone();
+        far.model().is_sequential = is_sequential;
+        far.model().handles_follow_index = follows_index;
+        let (mut events, mut deaf) = (events.into_iter(), 0u8);
+        far.model().hook = Some(Box::new(move |model, _, _| {
+            deaf = deaf.saturating_sub(1);
+            match events.next() {
+                Some(0 | 1) => model.record(),
+                Some(2) => model.open.clear(),
+                Some(3) => deaf = 5,
+                Some(4) => model.unknown = vec![42, 44],
+                Some(5 | 6) => model.unknown.clear(),
+                Some(7) => model.most_data = 100,
+                _ => {}
+            }
+            deaf == 0
+        }));
+        let wanted = Wanted::Between(Timestamp(fault.time), Timestamp(fault.time));
+        let mut spool = Vec::new();
+        let mut is_done = false;
+        for stop_at in stops.into_iter().chain([u32::MAX; 4]) {
+            if let Ok((file, _)) = fetch_until(&mut relay, wanted, NORMAL, &mut spool, stop_at) {
+                prop_assert!(file == fault.file());
+                is_done = true;
+                break;
+            }
+        }
+        prop_assert!(is_done);
+    }
 }

@@ -4,6 +4,7 @@ use common_wire::{BuildError, Bytes, Emit, Quantity, Text, Writer};
 use heapless::Deque;
 
 use super::START_MS;
+use super::feeder::{Act, Scene};
 use super::journal_states::JournalStates;
 use super::tables::{self, FIRMWARE_VERSION};
 use crate::catalog::{AccessLevel, JournalKind, Phases, ReplyCode, Source, Timestamp, Unit};
@@ -119,6 +120,8 @@ struct Stored {
     number: u64,
     time: Timestamp,
     change: Change,
+    /// What a record of the plausible profile is about.
+    scene: Option<Scene>,
 }
 
 #[derive(Clone)]
@@ -182,10 +185,19 @@ impl Journals {
                 number: self.next_number,
                 time,
                 change,
+                scene: None,
             })
             .is_ok()
         {
             self.next_number = self.next_number.wrapping_add(1);
+        }
+    }
+
+    pub(super) fn push_scene(&mut self, kind: JournalKind, time: Timestamp, scene: Scene) {
+        self.push(kind, time, Change::default());
+        let ring = position(kind).and_then(|at| self.rings.get_mut(at));
+        if let Some(record) = ring.and_then(Deque::front_mut) {
+            record.scene = Some(scene);
         }
     }
 
@@ -296,11 +308,16 @@ impl Journals {
             number,
             time,
             change,
+            scene,
         } = record;
         data.be(number)?;
         data.be(time)?;
         match (kind, is_brief) {
-            (JournalKind::Events, _) => write_events(number, is_brief, data),
+            (JournalKind::Events, _) => {
+                let made_up = || Snapshot::made_up(number);
+                let snapshot = scene.map_or_else(made_up, |scene| Snapshot::of(scene, time));
+                write_events(&snapshot, is_brief, data)
+            }
             (JournalKind::SettingChanges, true) => {
                 Detail::SettingChanged { id: change.id }.emit(data)
             }
@@ -313,20 +330,27 @@ impl Journals {
                 program: (self.settings_version >= 3).then_some(change.program),
             })
             .emit(data),
+            (JournalKind::Messages, false) if scene.is_some() => {
+                write_message("Self-test passed".into(), data)
+            }
             (JournalKind::Messages, false) => write_message(self.message(number), data),
-            (JournalKind::AlarmResets, false) => Detail::AlarmReset(AlarmReset {
-                descriptor: alarm_descriptor(),
-                source: Source::Scada,
-                before: Bytes::new(cut(&bits(OUTPUT_SIGNALS, number | 3), OUTPUT_SIGNALS.len())),
-                after: Bytes::new(cut(&bits(OUTPUT_SIGNALS, 1), OUTPUT_SIGNALS.len())),
-            })
-            .emit(data),
+            (JournalKind::AlarmResets, false) => {
+                let [before, after] = scene.map_or([number | 3, 1], |_| [ALARM, 0]);
+                Detail::AlarmReset(AlarmReset {
+                    descriptor: alarm_descriptor(),
+                    source: Source::Scada,
+                    before: Bytes::new(cut(&bits(OUTPUT_SIGNALS, before), OUTPUT_SIGNALS.len())),
+                    after: Bytes::new(cut(&bits(OUTPUT_SIGNALS, after), OUTPUT_SIGNALS.len())),
+                })
+                .emit(data)
+            }
             (JournalKind::FaultLocation, false) => {
                 let location = (!number.is_multiple_of(5)).then(|| Location {
                     phases: Phases::from_code(1 + (number % 4) as u8),
                     distance: Quantity::new((number % 200) as f32 / 4.0),
                     section: 1 + (number % 3) as u16,
                 });
+                let location = scene.map_or(location, Scene::location);
                 Detail::FaultLocation(FaultLocation {
                     status: location.is_some().into(),
                     location,
@@ -353,25 +377,70 @@ fn cut(bits: &[u8], slots: usize) -> &[u8] {
     bits.get(..slots / 8 + 1).unwrap_or_default()
 }
 
-fn write_events(number: u64, is_brief: bool, data: &mut Writer<'_>) -> Result<(), BuildError> {
-    // Two slots apart, so that at least one of them is in use.
-    let fired = 0b101 << (number % 22);
+/// The feeder's output signals, and its input that shows a closed breaker.
+const PICKUP: u64 = 1 << 0;
+const TRIP: u64 = 1 << 1;
+const ALARM: u64 = 1 << 2;
+const BREAKER_CLOSED: u64 = 1 << 2;
+
+/// What an event record holds. Each pattern has a bit for each slot.
+struct Snapshot {
+    fired: u64,
+    /// The inputs, the outputs, the input signals and the output signals.
+    binary: [u64; 4],
+    currents: [f32; 3],
+    accumulators: [u32; 2],
+}
+
+impl Snapshot {
+    fn made_up(number: u64) -> Self {
+        let current = 300.0 + (number % 100) as f32;
+        Self {
+            // Two slots apart, so that at least one of them is in use.
+            fired: 0b101 << (number % 22),
+            binary: [number; 4],
+            currents: [current, current + 0.5, current - 0.5],
+            accumulators: [number as u32, (number / 2) as u32],
+        }
+    }
+
+    fn of(scene: Scene, time: Timestamp) -> Self {
+        let slot = EVENTS.iter().position(|event| event.id == scene.event());
+        Self {
+            fired: slot.map_or(0, |slot| 1 << slot),
+            binary: match scene.act {
+                Act::Pickup => [BREAKER_CLOSED, 0, 0, PICKUP],
+                Act::Trip => [BREAKER_CLOSED, 1, 0, PICKUP | TRIP | ALARM],
+                Act::Open => [0, 0, 0, ALARM],
+                Act::Close => [BREAKER_CLOSED, 0, 0, ALARM],
+                _ => [BREAKER_CLOSED, 0, 0, 0],
+            },
+            currents: scene.currents(time),
+            accumulators: scene.counters(),
+        }
+    }
+}
+
+fn write_events(
+    snapshot: &Snapshot,
+    is_brief: bool,
+    data: &mut Writer<'_>,
+) -> Result<(), BuildError> {
     data.bytes(cut(
-        &bits(EVENTS.iter().map(|event| event.id), fired),
+        &bits(EVENTS.iter().map(|event| event.id), snapshot.fired),
         EVENTS.len(),
     ))?;
     if is_brief {
         return Ok(());
     }
-    for ids in [&INPUTS[..], &OUTPUTS, &INPUT_SIGNALS, &OUTPUT_SIGNALS] {
-        data.bytes(cut(&bits(ids.iter().copied(), number), ids.len()))?;
+    let slots = [&INPUTS[..], &OUTPUTS, &INPUT_SIGNALS, &OUTPUT_SIGNALS];
+    for (ids, pattern) in slots.into_iter().zip(snapshot.binary) {
+        data.bytes(cut(&bits(ids.iter().copied(), pattern), ids.len()))?;
     }
-    let current = 300.0 + (number % 100) as f32;
-    for value in [current, current + 0.5, current - 0.5, -1.0, 50.0] {
+    for value in snapshot.currents.into_iter().chain([-1.0, 50.0]) {
         data.be(value)?;
     }
-    data.be(number as u32)?;
-    data.be((number / 2) as u32)
+    (snapshot.accumulators.into_iter()).try_for_each(|count| data.be(count))
 }
 
 fn write_message(text: Text<'_>, data: &mut Writer<'_>) -> Result<(), BuildError> {

@@ -8,6 +8,7 @@ use common_wire::{Quantity, Text, Writer};
 
 use super::clock::RunningClock;
 use super::comtrade::{MAX_SAMPLES, Recording};
+use super::feeder::{self, Act, Scene};
 use super::files::{Files, Given};
 use super::journals::{self, Change, Journals};
 use super::states::States;
@@ -40,7 +41,9 @@ pub struct Memory {
     growth: Option<Growth>,
     pub(super) files: Files,
     pub(super) states: States,
-    is_breaker_closed: bool,
+    /// When the history of the plausible profile ends, if this is that profile.
+    pub(super) feeder_start: Option<Timestamp>,
+    pub(super) is_breaker_closed: bool,
     commands: u32,
 }
 
@@ -55,6 +58,7 @@ impl Memory {
             growth: None,
             files: Files::new(),
             states: States::default(),
+            feeder_start: None,
             is_breaker_closed: false,
             commands: 0,
         }
@@ -119,7 +123,15 @@ impl Memory {
 
     fn count_command(&mut self, journal: JournalKind) {
         self.commands = self.commands.saturating_add(1);
-        self.add_records(journal, 1);
+        match (self.feeder_start, journal) {
+            (None, _) => self.add_records(journal, 1),
+            // The feeder's breaker is closed already.
+            (Some(_), JournalKind::Events) => {}
+            (Some(_), _) => {
+                let scene = Scene::now(Act::ResetAlarm);
+                self.journals.push_scene(journal, self.clock.utc, scene);
+            }
+        }
     }
 }
 
@@ -218,15 +230,21 @@ impl Storage for Memory {
     fn binary(&mut self, kind: ParameterKind, id: u16) -> Option<bool> {
         match (kind, id) {
             (ParameterKind::Inputs, BREAKER_INPUT) => Some(self.is_breaker_closed),
-            _ => (id < 16).then_some(id % 3 != 2),
+            _ => (id < 16).then_some(id % 3 != 2 && self.feeder_start.is_none()),
         }
     }
 
     fn analog(&mut self, kind: ParameterKind, id: u16) -> Option<Analog> {
-        tables::analog(kind, id)
+        match self.feeder_start {
+            Some(_) => feeder::analog(kind, id, self.clock.utc),
+            None => tables::analog(kind, id),
+        }
     }
 
     fn maximum(&mut self, kind: ParameterKind, id: u16) -> Option<Maximum> {
+        if let Some(start) = self.feeder_start {
+            return feeder::maximum(kind, id, start);
+        }
         tables::analog(kind, id).map(|analog| Maximum {
             analog: Analog {
                 value: 1.25 * analog.value,
@@ -237,6 +255,9 @@ impl Storage for Memory {
     }
 
     fn accumulator(&mut self, id: u16) -> Option<u32> {
+        if self.feeder_start.is_some() {
+            return feeder::accumulator(id);
+        }
         (id < 4).then_some(1000 * (u32::from(id) + 1))
     }
 
@@ -389,7 +410,10 @@ impl Storage for Memory {
         self.journals
             .states
             .identity(item)
-            .or(tables::identity(item))
+            .or(match self.feeder_start {
+                Some(_) => feeder::identity(item),
+                None => tables::identity(item),
+            })
     }
 }
 

@@ -49,6 +49,7 @@
 mod clock;
 mod comtrade;
 mod deflate;
+mod feeder;
 mod files;
 mod journal_states;
 mod journals;
@@ -60,6 +61,7 @@ mod tables;
 pub use large_journal::{LARGE_BUFFER_LEN, LargeJournal, large_journal};
 pub use memory::Memory;
 
+use crate::catalog::Timestamp;
 use crate::device::Relay;
 
 /// The size of each of the simulated relay's two buffers.
@@ -73,4 +75,20 @@ const HOUR_MS: u64 = 3_600_000;
 /// A simulated relay.
 pub fn relay(address: u8) -> Relay<Memory, BUFFER_LEN> {
     Relay::new(Memory::new(address))
+}
+
+/// A relay on a 10 kV feeder, whose values are believable and agree with each other. It has the
+/// ids, the settings and the starting time of [`relay`]; [`Memory::plausible`] starts at any time.
+///
+/// | Part | Content |
+/// | --- | --- |
+/// | Analog values | A load of 105 to 270 A that follows the time of day, on 600/5 A; about 5.9 kV to earth, on 10 000/100 V |
+/// | History | 90 days, with a daily self-test in the events and the messages, the last 15 minutes before the start |
+/// | Faults | Five, between two phases. Each has an oscillogram, and from its start: the pickup at 100 ms, the trip at 300 ms, the open breaker and the fault's location at 400 ms, the reclosing at 2.4 s and an alarm reset at 15 minutes. The current follows from the distance |
+/// | Maxima | Those of the history |
+/// | Accumulators 0 and 1 | The trips and the reclosings |
+/// | Signals | Input 2 shows the closed breaker. Output signals 0 to 2 are the pickup, the trip and the alarm |
+/// | Setting 53 | The trip's delay, 200 ms in program 1, by the one change in the journal |
+pub fn plausible(address: u8) -> Relay<Memory, BUFFER_LEN> {
+    Relay::new(Memory::plausible(address, Timestamp(START_MS)))
 }

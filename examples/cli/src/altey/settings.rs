@@ -204,8 +204,8 @@ fn remark(update: &SettingUpdate, output: &mut Output) {
     let [wanted, new, active] = [update.raw, update.new, update.new_active].map(show);
     match update.outcome {
         SettingOutcome::Written => {}
-        SettingOutcome::Inactive => output.note(format_args!(
-            "warning: the active value of setting {id} did not change: another program is active, \
+        SettingOutcome::Inactive => output.warning(format_args!(
+            "the active value of setting {id} did not change: another program is active, \
              where it is {active}; choose that with --program"
         )),
         SettingOutcome::Acknowledged => output.note(format_args!(

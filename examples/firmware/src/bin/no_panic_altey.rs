@@ -25,17 +25,25 @@ type Wire = Link<Uart, Ticks>;
 measured_program!(keep! {
     fn frame::reply_len frame::request_len walk_bits;
     fn Wire::serve::<device::Relay<Unknown, 512>>;
-    impl catalog::Timestamp: to_local;
+    impl catalog::Timestamp: to_local is_valid valid;
+    impl catalog::UnixSeconds: is_valid valid;
     impl client::Altey<&mut [u8]>: new was_reply_long;
-    impl client::Download<Uart, fn(link::Progress)>: plain zlib request reply finish;
+    impl client::Download<Uart, fn(link::Progress)>: plain rest zlib patience_ms request reply finish;
     impl client::Journal: new info new_descriptor since request reply item progress gap;
     impl client::JournalSince: journal request reply item progress gap cursor;
     impl client::KeptDescriptor: parse as_bytes;
-    impl client::Oscillograms: new request reply item progress;
+    impl client::Oscillograms: new arrived since request reply item progress gap;
+    impl client::OscillogramsSince: request reply item progress gap cursor;
     impl client::Parameters: new request reply item progress;
+    impl client::Ping: new request reply finish;
+    impl client::ReadClock: request reply;
+    impl client::SetClock<fn() -> catalog::Timestamp>: new request reply finish;
+    impl client::SetDaylightSaving: new request reply finish;
+    impl client::SettingUpdate: scaled raw;
+    impl client::UpdateSettings: new request reply finish;
     impl client::Query: new brief oldest_first keep_descriptor skip limit after;
     impl Client<Wire, client::Altey<&mut [u8]>>: identify time set_time registers write_register
-        control parameters write_settings;
+        control parameters write_settings update_settings set_daylight_saving ping;
     impl device::Relay<Unknown, 512>: new with_layout with_max_pdu storage open_files is_buffer_held
         limit_long_replies expire_long_replies request_len answer;
     impl frame::Message: parse;
@@ -141,6 +149,12 @@ impl device::Storage for Unknown {
     }
     fn tick(&mut self, now: Instant) {
         unknown((self, now))
+    }
+    fn is_listening(&mut self, now: Instant) -> bool {
+        unknown((self, now))
+    }
+    fn has_parameters(&self, kind: ParameterKind) -> bool {
+        unknown((self, kind))
     }
     fn register(&mut self, address: u16) -> Result<u16, Exception> {
         unknown((self, address))
