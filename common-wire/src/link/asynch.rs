@@ -6,9 +6,10 @@ use embassy_futures::select::{Either, select};
 use embassy_futures::yield_now;
 use embedded_io_async::{Read, Write};
 
-use super::blocking::{Looks, Next, moved};
+use super::blocking::{Next, moved};
 use super::error::is_transient;
 use super::logged;
+use super::read_errors::ReadErrors;
 use super::{
     Action, Clock, Cursor, Device, Error, Gap, Instant, Lent, Link, Machine, PortKind, Progress,
     Protocol, Responder, Resume, Session, Since, Stream, Walk,
@@ -58,6 +59,7 @@ impl<P: Read + Write, C: Timer> Link<P, C> {
             patience_ms = patience_ms.saturating_add(RECONNECT_MS);
         }
         self.is_unflushed = true;
+        let len = bytes.len();
         let port = &mut self.port;
         let send = async {
             while !bytes.is_empty() {
@@ -73,29 +75,31 @@ impl<P: Read + Write, C: Timer> Link<P, C> {
                 }
             }
         };
-        match select(send, self.clock.sleep(patience_ms)).await {
-            Either::First(result) => result.map(|()| self.is_unflushed = false),
-            Either::Second(()) => Err(Error::Stalled),
-        }
+        let Either::First(result) = select(send, self.clock.sleep(patience_ms)).await else {
+            return Err(Error::Stalled);
+        };
+        // Nothing waits in a port that refused the first byte, and its `flush` may never end.
+        self.is_unflushed = result.is_err() && (len == 0 || bytes.len() < len);
+        result
     }
 
     async fn receive_async<R>(
         &mut self,
         buffer: &mut [u8],
         until: Instant,
+        errors: &mut ReadErrors<P::Error>,
     ) -> Result<usize, Error<P::Error, R>> {
         let wait_ms = self.clock.now().until(until);
         let port = &mut self.port;
         let read = async {
-            let mut looks = Looks::default();
             loop {
-                match port.read(buffer).await {
-                    Err(error) if looks.again(&error) => {}
-                    result => match moved(result)? {
-                        0 => yield_now().await,
-                        count => return Ok(count),
-                    },
+                let Some(count) = errors.judge(port.read(buffer).await)? else {
+                    continue;
+                };
+                if count > 0 {
+                    return Ok(count);
                 }
+                yield_now().await;
             }
         };
         // The read is polled first, so bytes that have come are seen even with no time left.
@@ -113,6 +117,7 @@ impl<P: Read + Write, C: Timer> AsyncTransport for Link<P, C> {
         &mut self,
         machine: &mut M,
     ) -> Result<(), Error<P::Error, M::Refusal>> {
+        let mut errors = ReadErrors::new(self.line.port_kind);
         loop {
             let step = if self.is_unflushed {
                 // The old request must leave, and its reply pass, before a new one is sent.
@@ -121,11 +126,11 @@ impl<P: Read + Write, C: Timer> AsyncTransport for Link<P, C> {
                     .map(|()| self.line.last_byte = self.clock.now())
             } else {
                 let action = logged::poll(machine, &mut self.line, self.clock.now())
-                    .map_err(Error::widen)?;
+                    .map_err(|fault| errors.explain(fault))?;
                 match action {
                     Action::Send(bytes) => self.send_async(bytes).await,
                     Action::Receive { buffer, until } => self
-                        .receive_async(buffer, until)
+                        .receive_async(buffer, until, &mut errors)
                         .await
                         .map(|count| machine.received(&mut self.line, count, self.clock.now())),
                     Action::Done => return Ok(()),

@@ -6,6 +6,7 @@ use embedded_io::{Error as _, ErrorKind, ErrorType, Read, ReadReady, Write};
 
 use super::error::is_transient;
 use super::logged;
+use super::read_errors::ReadErrors;
 use super::{
     Action, Clock, Config, Cursor, Device, Error, Gap, Instant, Lent, Line, Machine, PortKind,
     Procedure, Progress, Protocol, Responder, Resume, Session, Since, Walk,
@@ -112,6 +113,7 @@ impl<P: Read + ReadReady + Write, C: Clock> Link<P, C> {
             .now()
             .after(self.line.config.patience_ms(bytes.len()));
         self.is_unflushed = true;
+        let len = bytes.len();
         let error = loop {
             let step = if bytes.is_empty() {
                 match self.port.flush() {
@@ -128,7 +130,11 @@ impl<P: Read + ReadReady + Write, C: Clock> Link<P, C> {
                 Ok(0) if self.clock.now().has_reached(deadline) => break Error::Stalled,
                 Ok(0) => self.clock.idle(),
                 Ok(count) => bytes = bytes.get(count..).unwrap_or_default(),
-                Err(error) => break error,
+                Err(error) => {
+                    // Nothing waits in a port that refused the first byte, and its `flush` may never end.
+                    self.is_unflushed = len == 0 || bytes.len() < len;
+                    break error;
+                }
             }
         };
         // Turning to listen makes a half-duplex port free the bus.
@@ -140,15 +146,15 @@ impl<P: Read + ReadReady + Write, C: Clock> Link<P, C> {
         &mut self,
         buffer: &mut [u8],
         until: Instant,
+        errors: &mut ReadErrors<P::Error>,
     ) -> Result<usize, Error<P::Error, R>> {
-        let mut looks = Looks::default();
         let mut has_slept = false;
         loop {
             let count = match self.port.read_ready() {
                 Ok(false) => 0,
-                ready => match ready.and_then(|_| self.read(buffer)) {
-                    Err(error) if looks.again(&error) => continue,
-                    result => moved(result)?,
+                ready => match errors.judge(ready.and_then(|_| self.read(buffer)))? {
+                    Some(count) => count,
+                    None => continue,
                 },
             };
             if count > 0 || self.clock.now().has_reached(until) {
@@ -192,21 +198,6 @@ impl<P: Read + ReadReady + Write, C: Clock> Link<P, C> {
     }
 }
 
-/// Counts interrupted reads. One says nothing of what waits in the port, and taking it for silence
-/// would leave an old reply there to pass for the next.
-#[derive(Default)]
-pub(super) struct Looks(u8);
-
-impl Looks {
-    /// Whether to read again at once. A port that is interrupted every time is waiting for bytes.
-    #[inline]
-    pub fn again(&mut self, error: &impl embedded_io::Error) -> bool {
-        let again = error.kind() == ErrorKind::Interrupted && self.0 < 8;
-        self.0 = if again { self.0 + 1 } else { 0 };
-        again
-    }
-}
-
 /// How many bytes a read or a write moved: none if it only ran out of time or was interrupted.
 #[inline]
 pub(super) fn moved<E: embedded_io::Error, R>(
@@ -233,6 +224,7 @@ impl<P: Read + ReadReady + Write, C: Clock> Transport for Link<P, C> {
     type Error = P::Error;
 
     fn drive<M: Machine>(&mut self, machine: &mut M) -> Result<(), Error<P::Error, M::Refusal>> {
+        let mut errors = ReadErrors::new(self.line.port_kind);
         loop {
             let step = if self.is_unflushed {
                 // The old request must leave, and its reply pass, before a new one is sent.
@@ -240,11 +232,11 @@ impl<P: Read + ReadReady + Write, C: Clock> Transport for Link<P, C> {
                     .map(|()| self.line.last_byte = self.clock.now())
             } else {
                 let action = logged::poll(machine, &mut self.line, self.clock.now())
-                    .map_err(Error::widen)?;
+                    .map_err(|fault| errors.explain(fault))?;
                 match action {
                     Action::Send(bytes) => self.send(bytes),
                     Action::Receive { buffer, until } => self
-                        .receive(buffer, until)
+                        .receive(buffer, until, &mut errors)
                         .map(|count| machine.received(&mut self.line, count, self.clock.now())),
                     Action::Done => return Ok(()),
                 }

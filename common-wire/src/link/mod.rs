@@ -7,8 +7,8 @@
 //! | When to send | [`Session`], and [`Responder`] for a device | Timeouts, retries, echo, noise, pauses |
 //! | Moving bytes | [`Link`] | A loop over an `embedded-io` port and a [`Clock`] |
 //!
-//! Only the last does I/O. Firmware that has its own event loop can leave it out, and drive a
-//! [`Machine`] itself.
+//! Only the last does I/O. Firmware that has its own event loop leaves it out, and keeps a
+//! [`Polled`] instead.
 
 #[cfg(feature = "async")]
 mod asynch;
@@ -19,6 +19,7 @@ mod clock;
 mod config;
 mod cursor;
 mod device;
+mod drain;
 mod error;
 #[cfg(feature = "std")]
 mod host;
@@ -27,8 +28,10 @@ mod line;
 mod logged;
 mod machine;
 mod order;
+mod polled;
 mod procedure;
 mod protocol;
+mod read_errors;
 mod responder;
 mod rs485;
 mod session;
@@ -43,6 +46,7 @@ pub use clock::{Clock, Instant};
 pub use config::Config;
 pub use cursor::{Cursor, Gap, GapCause, Place, Resume, Since};
 pub use device::{Bus, Device};
+pub use drain::{ByteTime, Drain, WhileBusy};
 pub use error::{Error, Fault};
 #[cfg(feature = "std")]
 pub use host::{Datagrams, Redial, StdClock, StdPort};
@@ -52,6 +56,7 @@ pub use host::{TokioClock, TokioPort};
 pub use host::{TokioDatagrams, TokioRedial};
 pub use line::{Line, Pairing, PortKind};
 pub use machine::{Action, Machine};
+pub use polled::{Job, Polled};
 pub use procedure::{
     Call, Effect, Lend, Lent, Once, Operation, Page, Procedure, Progress, Task, Walk,
 };

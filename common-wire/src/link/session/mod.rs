@@ -159,15 +159,21 @@ impl<P: Protocol> Session<P> {
     }
 
     /// The machine that runs `procedure` until it has a result ready. Whatever exchange was under
-    /// way is abandoned; the [`Line`] remembers to let its reply pass.
+    /// way is abandoned; the [`Line`] remembers to let its reply pass. So it must live until the call
+    /// has ended: to keep a call between events, use [`Polled`](super::Polled).
     #[inline]
     pub fn exchange<'a, R: Procedure<Refusal = P::Refusal> + ?Sized>(
         &'a mut self,
         procedure: &'a mut R,
     ) -> Exchange<'a, P, R> {
+        self.abandon();
+        Exchange::new(self, procedure)
+    }
+
+    #[inline]
+    pub(super) fn abandon(&mut self) {
         self.state = State::Idle;
         self.protocol.restart();
-        Exchange::new(self, procedure)
     }
 
     /// The last reply's data, for [`Task::finish`](super::Task::finish) and
@@ -177,7 +183,7 @@ impl<P: Protocol> Session<P> {
         self.protocol.data(self.inbox.get(self.reply.clone()))
     }
 
-    fn poll(
+    pub(super) fn poll(
         &mut self,
         procedure: &mut dyn Procedure<Refusal = P::Refusal>,
         line: &mut Line,
@@ -246,7 +252,7 @@ impl<P: Protocol> Session<P> {
         Ok(true)
     }
 
-    fn received(&mut self, line: &mut Line, count: usize, now: Instant) {
+    pub(super) fn received(&mut self, line: &mut Line, count: usize, now: Instant) {
         if self.is_draining() {
             self.state = if count == 0 {
                 State::Drained
@@ -262,7 +268,7 @@ impl<P: Protocol> Session<P> {
         }
     }
 
-    fn disconnected(&mut self, line: &mut Line, now: Instant) -> bool {
+    pub(super) fn disconnected(&mut self, line: &mut Line, now: Instant) -> bool {
         if self.state == State::Idle {
             // The port failed over what an earlier call had left in it.
             line.order.forget();

@@ -230,6 +230,9 @@ impl<P: Protocol> Search<'_, P> {
             if self.is_final && !(is_awaited && self.protocol.fits(self.sent, bytes).is_ok()) {
                 return Verdict::Noise;
             }
+            if self.is_cut_echo(bytes) {
+                return Verdict::Noise;
+            }
             self.wait.is_frame_under_way = true;
             return Verdict::Wait;
         };
@@ -239,5 +242,17 @@ impl<P: Protocol> Search<'_, P> {
         }
         self.has_id = is_awaited && checked == Ok(true);
         checked.map_or(Verdict::Noise, |_| Verdict::Take(len))
+    }
+
+    /// Whether `bytes` are the start of the request's echo, and then something else: the echo has
+    /// overrun a small FIFO, and its length would swallow the reply.
+    fn is_cut_echo(&self, bytes: &[u8]) -> bool {
+        // A reply repeats its request's header, and may by chance repeat a little more.
+        let least = if self.is_final { 6 } else { 16 };
+        let differs_at = bytes
+            .iter()
+            .zip(self.sent)
+            .position(|(one, other)| one != other);
+        differs_at.is_some_and(|at| at >= least)
     }
 }
