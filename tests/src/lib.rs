@@ -3,6 +3,7 @@
 
 pub mod converter;
 pub mod devices;
+pub mod uart;
 
 /// `bytes` with their Modbus CRC.
 pub fn sealed(bytes: &[u8]) -> Vec<u8> {
