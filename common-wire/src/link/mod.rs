@@ -20,6 +20,8 @@ mod config;
 mod cursor;
 mod device;
 mod drain;
+#[cfg(feature = "embassy")]
+mod embassy;
 mod error;
 #[cfg(feature = "std")]
 mod host;
@@ -47,6 +49,8 @@ pub use config::Config;
 pub use cursor::{Cursor, Gap, GapCause, Place, Resume, Since};
 pub use device::{Bus, Device};
 pub use drain::{ByteTime, Drain, WhileBusy};
+#[cfg(feature = "embassy")]
+pub use embassy::EmbassyClock;
 pub use error::{Error, Fault};
 #[cfg(feature = "std")]
 pub use host::{Datagrams, Redial, StdClock, StdPort};
