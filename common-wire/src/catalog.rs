@@ -1,5 +1,10 @@
 //! What the protocols' parameter catalogs share. The macros test the calling crate's features.
 
+mod allowed;
+
+#[doc(hidden)]
+pub use allowed::{Allowed, bare_codes, named_codes, probe};
+
 use crate::{BuildError, Format, Meaning, Range};
 
 const LENGTH: &str = "the value's length";

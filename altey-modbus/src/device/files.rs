@@ -5,9 +5,7 @@ use common_wire::{Bytes, Writer};
 use super::{Compressed, File, Outcome, Storage, require};
 use crate::catalog::{Compression, ReplyCode};
 use crate::frame::MAX_PDU_LEN;
-use crate::message::{
-    Chunk, CloseFile, FileId, FileInfo, OpenFile, ReadCompressed, ReadFile, Reply,
-};
+use crate::message::{Chunk, CloseFile, FileId, FileInfo, OpenFile, ReadCompressed, ReadFile};
 
 const MAX_OPEN: usize = 4;
 
@@ -64,12 +62,12 @@ impl Files {
                 FileId::new(&self.last_id.to_be_bytes()).map_err(|_| ReplyCode::Failed)?
             }
         };
-        Reply::File(FileInfo {
+        let info = FileInfo {
             id,
             size: file.size,
             modified: file.modified,
-        })
-        .write_data(&request.layout, data)?;
+        };
+        info.write(&request.layout, data)?;
 
         for slot in &mut self.handles {
             slot.take_if(|open| {
@@ -135,7 +133,7 @@ impl Files {
             offset,
             data: Bytes::default(),
         };
-        Reply::Chunk(header).write_data(&layout, data)?;
+        header.write(&layout, data)?;
         storage.read_file(file, offset, data.reserve(len.min(left) as usize)?)
     }
 
@@ -170,7 +168,7 @@ impl Files {
             offset,
             data: Bytes::new(self.fragment.get(..part.len).ok_or(ReplyCode::Failed)?),
         };
-        Ok(Reply::Chunk(chunk).write_data(&layout, data)?)
+        Ok(chunk.write(&layout, data)?)
     }
 
     pub(super) fn close(&mut self, request: &CloseFile) -> Outcome {

@@ -8,7 +8,7 @@ use super::service::Service;
 use super::{Outcome, Place, Relay, Storage, require, respond};
 use crate::catalog::ReplyCode;
 use crate::frame::{FUNCTION, MAX_PDU_LEN};
-use crate::message::{Fragment, FragmentReply, Reply, Request};
+use crate::message::{Fragment, FragmentReply, Request, write_field};
 
 /// How long a reply that nobody reads is kept.
 const HOLD_MS: u32 = 30_000;
@@ -66,7 +66,7 @@ impl<const N: usize> Held<N> {
     ) -> Outcome<Place> {
         match request {
             Request::BufferSize(_) => {
-                Reply::BufferSize(self.read()?.len() as u32).write_data(&service.layout, data)?
+                write_field(self.read()?.len() as u64, service.layout.buffer_size, data)?
             }
             Request::ReadBuffer(part) => {
                 let rest = self

@@ -245,7 +245,7 @@ impl Operation<Refusal> for OpenFile<'_> {
 }
 
 impl FileInfo {
-    pub(super) fn write(&self, layout: &Layout, writer: &mut Writer<'_>) -> Result<(), BuildError> {
+    pub(crate) fn write(&self, layout: &Layout, writer: &mut Writer<'_>) -> Result<(), BuildError> {
         writer.bytes(self.id.as_bytes())?;
         write_field(self.size.into(), layout.size, writer)?;
         write_field(self.modified.0, layout.time, writer)
@@ -336,7 +336,7 @@ impl<'a> Chunk<'a> {
         })
     }
 
-    pub(super) fn write(&self, layout: &Layout, writer: &mut Writer<'_>) -> Result<(), BuildError> {
+    pub(crate) fn write(&self, layout: &Layout, writer: &mut Writer<'_>) -> Result<(), BuildError> {
         writer.bytes(self.id.as_bytes())?;
         self.original_offset
             .into_iter()

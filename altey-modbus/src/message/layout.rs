@@ -123,7 +123,7 @@ pub(super) fn read_field(
 }
 
 #[inline(never)]
-pub(super) fn write_field(
+pub(crate) fn write_field(
     mut value: u64,
     width: u8,
     writer: &mut Writer<'_>,

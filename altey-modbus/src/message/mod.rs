@@ -105,7 +105,7 @@ pub use setting::{Limits, ProgramSettings, ProgramValues, Setting, SettingDetail
 pub use zone::Zone;
 
 pub use common_wire::modbus::{ReadRegisters, Registers, WriteRegister, WriteRegisters};
-pub(crate) use layout::field_max;
+pub(crate) use layout::{field_max, write_field};
 
 use common_wire::link::{Call, Effect, Operation};
 use common_wire::modbus::Exception;

@@ -39,6 +39,26 @@ struct Readings {
     needs_more: bool,
 }
 
+impl Readings {
+    /// Takes a reading of the header that `bytes` begin, unless it is within the `request` there.
+    // Firmware would otherwise have a copy for each reading that a device tells of.
+    #[cfg_attr(target_os = "none", inline(never))]
+    fn add(&mut self, extent: Extent, bus: Bus, bytes: &[u8], request: Option<usize>) {
+        match extent {
+            Extent::Len(len) if Some(len) > request => {
+                self.longest = self.longest.max(len);
+                let is_shorter = self.shortest_sound.is_none_or(|sound| len < sound);
+                // The shortest, since a sound frame stays sound with a zero after it.
+                if bus == Bus::Crc16 && is_shorter && is_sound(bytes, len) {
+                    self.shortest_sound = Some(len);
+                }
+            }
+            Extent::NeedMore => self.needs_more = true,
+            _ => {}
+        }
+    }
+}
+
 impl Position {
     pub const BOUNDARY: Self = Self {
         is_lost: false,
@@ -66,17 +86,8 @@ impl Position {
         let is_rivalled = request.is_none() || bytes.first() == Some(&0);
         let mut readings = Readings::default();
         if bus != Bus::Private && !self.is_lost && is_rivalled {
-            device.frame_lens(bytes, &mut |extent| match extent {
-                Extent::Len(len) if Some(len) > request => {
-                    readings.longest = readings.longest.max(len);
-                    let is_shorter = readings.shortest_sound.is_none_or(|sound| len < sound);
-                    // The shortest, since a sound frame stays sound with a zero after it.
-                    if bus == Bus::Crc16 && is_shorter && is_sound(bytes, len) {
-                        readings.shortest_sound = Some(len);
-                    }
-                }
-                Extent::NeedMore => readings.needs_more = true,
-                _ => {}
+            device.frame_lens(bytes, &mut |extent| {
+                readings.add(extent, bus, bytes, request)
             });
         }
 

@@ -111,6 +111,31 @@ ids! {
     ArchiveChannelId in archive, gaps: true;
 }
 
+impl ChannelId {
+    /// The access and whether the value is a float, if the catalog lists it. It links no text.
+    pub(crate) const fn terms(self) -> Option<(Access, bool)> {
+        channel::terms(self.0)
+    }
+}
+
+impl ArchiveChannelId {
+    /// Whether the catalog lists it. It links no text.
+    pub(crate) const fn is_listed(self) -> bool {
+        archive::terms(self.0).is_some()
+    }
+}
+
+impl Protection {
+    /// Every writable channel is protected.
+    pub(crate) const fn of_channel(access: Access) -> Self {
+        if access.is_writable() {
+            Self::Jumper
+        } else {
+            Self::None
+        }
+    }
+}
+
 macro_rules! typed {
     ($($(#[$doc:meta])* $name:ident<$($type:ident),*>: $id:ident, $text:literal;)*) => {$(
         $(#[$doc])*
@@ -180,7 +205,7 @@ macro_rules! channels {
                 <channels!(@type $type $(, $access)?)>::new($number);
         )*
 
-        /// Sorted by number. Every writable channel is protected.
+        /// Sorted by number.
         pub(super) static TABLE: &[super::ChannelInfo] = &[$(
             super::ChannelInfo {
                 number: $number,
@@ -188,11 +213,7 @@ macro_rules! channels {
                 description: $text,
                 format: channels!(@format $type $(, $unit)?),
                 access: channels!(@access $($access)?),
-                protection: if channels!(@access $($access)?).is_writable() {
-                    super::Protection::Jumper
-                } else {
-                    super::Protection::None
-                },
+                protection: super::Protection::of_channel(channels!(@access $($access)?)),
             },
         )*];
 
@@ -200,6 +221,18 @@ macro_rules! channels {
         pub(super) const fn size(number: u8) -> Option<usize> {
             match number {
                 $($number => Some(<$type>::SIZE),)*
+                _ => None,
+            }
+        }
+
+        /// The access, and whether the value is a float.
+        #[inline]
+        pub(super) const fn terms(number: u8) -> Option<(Access, bool)> {
+            match number {
+                $($number => Some((
+                    channels!(@access $($access)?),
+                    const { matches!(<$type>::FORMAT.meaning, common_wire::Meaning::Float) },
+                )),)*
                 _ => None,
             }
         }

@@ -16,6 +16,7 @@ pub mod archive;
 pub mod channel;
 mod channel_id;
 mod codes;
+mod compact;
 mod journal;
 pub mod param;
 mod parameter;
@@ -31,4 +32,5 @@ pub use sample::{Measure, Sample, Status, Temperature};
 pub use settings::*;
 pub use value::{RomAddress, Value, VerificationDate};
 
+pub(crate) use compact::ParamRow;
 pub(crate) use sample::{FIRST_NO_DATA, NO_DATA};

@@ -38,6 +38,14 @@ macro_rules! params {
                 Protection::$protection,
             )$(.$option($($argument),*))*,
         )*];
+
+        /// The same rows without their text.
+        pub(super) static ROWS: &[ParamRow] = &[$({
+            const INFO: ParamInfo =
+                ParamInfo::new::<$type>($number, "", "", Group::$group, Access::$access, Protection::$protection)
+                    $(.$option($($argument),*))*;
+            ParamRow::new(&INFO, const { &INFO.allowed(common_wire::allowed!(INFO.limits(), INFO.format)) })
+        },)*];
     };
 }
 

@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use common_wire::access::Access;
-use common_wire::catalog::Limits;
+use common_wire::catalog::{Allowed, Limits};
 use common_wire::{BuildError, Codec, Format, ParseError, Range, Reader, Text, Writer};
 
 use super::value::{Kind, Listed};
@@ -204,8 +204,17 @@ impl ParamInfo {
         matches!(self.kind, Kind::Secret)
     }
 
-    const fn limits(&self) -> Limits {
+    pub(super) const fn limits(&self) -> Limits {
         Limits::new(self.min_size, self.max_size, self.range)
+    }
+
+    /// What the compact table allows, given what the limits alone do.
+    pub(super) const fn allowed(&self, by_limits: Allowed) -> Allowed {
+        match self.rule {
+            Rule::Fixed => by_limits,
+            Rule::OneOf(values) => Allowed::OneOf { size: 4, values },
+            Rule::String { required } => Allowed::sized(required as u8, self.max_size),
+        }
     }
 }
 

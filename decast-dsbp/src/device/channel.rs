@@ -3,7 +3,7 @@
 use common_wire::Writer;
 
 use super::{Meter, Outcome, Storage, append_bits, report, require};
-use crate::catalog::{ChannelId, ErrorCode, JournalEvent, JournalKind, Sample};
+use crate::catalog::{ChannelId, ErrorCode, JournalEvent, JournalKind, Measure, Protection};
 use crate::message::{ChannelMask, ReadByMask, Reading, WriteByMask, WriteChannels};
 
 impl<S: Storage> Meter<S> {
@@ -54,14 +54,18 @@ impl<S: Storage> Meter<S> {
 
     fn write_channel(&mut self, reading: Reading<'_>) -> Outcome {
         let id = reading.channel;
-        let info = id.info().ok_or(ErrorCode::NoSuchChannel)?;
+        let (access, is_float) = id.terms().ok_or(ErrorCode::NoSuchChannel)?;
         let exists = self.storage.channel(id) != Err(ErrorCode::NoSuchChannel);
         require(exists, ErrorCode::NoSuchChannel)?;
-        self.permit(info.access, info.protection)?;
-        let Sample::Number(number) = reading.value() else {
-            return Err(ErrorCode::OutOfRange);
-        };
-        self.storage.write_channel(id, number.bits())?;
+        self.permit(access, Protection::of_channel(access))?;
+        let bytes = reading.bytes.iter();
+        let bits = bytes.rfold(0, |bits, &byte| bits << 8 | u64::from(byte));
+        let is_number = !is_float || f32::from_sample(bits).is_some();
+        require(
+            is_number && id.size() == Some(reading.bytes.len()),
+            ErrorCode::OutOfRange,
+        )?;
+        self.storage.write_channel(id, bits)?;
         self.storage
             .log(JournalKind::General, JournalEvent::ChannelWritten(id));
         Ok(())

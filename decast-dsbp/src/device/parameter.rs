@@ -4,7 +4,7 @@ use common_wire::link::Instant;
 use common_wire::{Reader, Scalar, Writer};
 
 use super::{Meter, Outcome, Ring, Storage, report, require};
-use crate::catalog::{ArchiveKind, ErrorCode, JournalEvent, JournalKind, ParamInfo, param};
+use crate::catalog::{ArchiveKind, ErrorCode, JournalEvent, JournalKind, ParamRow, param};
 use crate::frame::Address;
 use crate::message::PADDED_LEN;
 use crate::message::{ReadParameters, Setting, WriteParameters};
@@ -100,7 +100,7 @@ impl<S: Storage> Meter<S> {
     }
 
     fn append_value(&mut self, number: u16, data: &mut Writer<'_>) -> Outcome {
-        let is_readable = ParamInfo::find(number).is_none_or(|info| info.access.is_readable());
+        let is_readable = ParamRow::find(number).is_none_or(|row| row.access.is_readable());
         require(is_readable, ErrorCode::NoSuchParameter)?;
         let own = match number {
             ADDRESS => Some(self.storage.address().number()),
@@ -118,8 +118,8 @@ impl<S: Storage> Meter<S> {
     fn apply(&mut self, setting: Setting<'_>, padded_len: usize, now: Instant) -> Outcome {
         let Setting { number, bytes } = setting;
         require(!bytes.is_empty(), ErrorCode::WrongLength)?;
-        let value = match setting.info() {
-            Some(info) => self.admit(info, bytes, padded_len)?,
+        let value = match ParamRow::find(number) {
+            Some(row) => self.admit(row, bytes, padded_len)?,
             None => bytes,
         };
         match number {
@@ -145,32 +145,23 @@ impl<S: Storage> Meter<S> {
     /// The value without its padding, if the catalog allows the write.
     fn admit<'a>(
         &mut self,
-        info: &ParamInfo,
+        row: &ParamRow,
         bytes: &'a [u8],
         padded_len: usize,
     ) -> Outcome<&'a [u8]> {
-        if info.access.is_readable() {
-            let probe = self.append_value(info.number, &mut Writer::new(&mut []));
+        if row.access.is_readable() {
+            let probe = self.append_value(row.number, &mut Writer::new(&mut []));
             require(
                 probe != Err(ErrorCode::NoSuchParameter),
                 ErrorCode::NoSuchParameter,
             )?;
         }
-        self.permit(info.access, info.protection)?;
+        self.permit(row.access, row.protection)?;
 
-        let value = info.unpadded(bytes).map_err(|_| ErrorCode::WrongLength)?;
-        let fits = if info.min_size == info.max_size {
-            bytes.len() == value.len().max(padded_len)
-        } else {
-            value.len() <= info.max_size.into()
-        };
-        require(fits, ErrorCode::WrongLength)?;
-        // A number that spills into the padding must not be taken for its low bytes.
-        let is_whole = bytes.iter().skip(value.len()).all(|&byte| byte == 0);
+        let value = row.unpadded(bytes, padded_len)?;
         // A correction is clamped, and any value clears the noise flags.
-        let is_in_range =
-            matches!(info.number, TIME_CORRECTION | NOISY_INPUTS) || info.check(value).is_ok();
-        require(is_whole && is_in_range, ErrorCode::OutOfRange).map(|()| value)
+        let is_in_range = matches!(row.number, TIME_CORRECTION | NOISY_INPUTS) || row.admits(value);
+        require(is_in_range, ErrorCode::OutOfRange).map(|()| value)
     }
 
     fn detects_pipe(&mut self) -> bool {

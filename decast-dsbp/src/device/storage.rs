@@ -138,7 +138,7 @@ pub trait Storage {
 
     /// Whether an archive's records have a channel. By default they have the whole catalog's.
     fn has_archive_channel(&self, kind: ArchiveKind, id: ArchiveChannelId) -> bool {
-        id.info().is_some()
+        id.is_listed()
     }
 
     /// The time of the record at `index`; `None` if the place is empty. Times need not be in

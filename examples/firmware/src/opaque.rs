@@ -3,7 +3,8 @@
 use core::hint::black_box;
 
 use embedded_io::{ErrorKind, ErrorType, Read, ReadReady, Seek, SeekFrom, Write};
-use tmk_n100::link::{Clock, Instant};
+use tmk_n100::Link;
+use tmk_n100::link::{Clock, Device, Instant, Responder};
 
 /// A UART whose every result is unknown.
 #[derive(Debug)]
@@ -50,6 +51,13 @@ impl Clock for Ticks {
     fn now(&mut self) -> Instant {
         Instant::from_millis(black_box(0))
     }
+}
+
+/// Answers requests until the port fails.
+pub fn serve(device: impl Device) {
+    let mut link = Link::new(Uart, Ticks);
+    let mut responder = Responder::new(device);
+    while link.serve(&mut responder).is_ok() {}
 }
 
 /// Declares a program that runs `$job` for ever, and that fails to link if anything in it can panic.

@@ -12,6 +12,7 @@
 //! ```
 
 mod codes;
+mod compact;
 pub mod data;
 mod data_type;
 mod input;
@@ -23,6 +24,7 @@ mod time;
 mod value;
 
 pub use codes::*;
+pub(crate) use compact::ParamRow;
 pub(crate) use data::data_size;
 pub use data_type::{DataInfo, DataType};
 pub use input::{Condition, CounterReading, InputReading, InputRole, StateReading};

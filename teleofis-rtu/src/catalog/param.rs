@@ -32,6 +32,13 @@ macro_rules! params {
             ParamInfo::new::<$type>($number, common_wire::lowercase!($name), $text, Access::$access)
                 $(.$option($($argument),*))*,
         )*];
+
+        /// The same rows without their text.
+        pub(super) static ROWS: &[ParamRow] = &[$({
+            const INFO: ParamInfo =
+                ParamInfo::new::<$type>($number, "", "", Access::$access)$(.$option($($argument),*))*;
+            ParamRow::new(&INFO, const { &common_wire::allowed!(INFO.limits(), INFO.format) })
+        },)*];
     };
 }
 

@@ -141,7 +141,7 @@ impl ParamInfo {
         }
     }
 
-    const fn limits(&self) -> Limits {
+    pub(super) const fn limits(&self) -> Limits {
         Limits::new(self.min_size, self.max_size, self.range)
     }
 }

@@ -5,7 +5,7 @@ use common_wire::{List, Reader};
 use super::storage::get;
 use super::{Entry, Queue, Storage};
 use crate::catalog::{ArchiveRange, DeviceTime, EventCode, param};
-use crate::message::Datum;
+use crate::message::{ArchiveBuilder, Datum};
 use crate::{BuildError, Builder};
 
 /// A body of 1000 bytes, less the id, the packet number and the CRC.
@@ -29,6 +29,17 @@ pub(super) struct Archive {
     out: Option<Packet>,
     /// The requested range, and the serial from which it goes on.
     range: Option<(ArchiveRange, u32)>,
+}
+
+fn append(
+    events: &mut ArchiveBuilder<'_, '_>,
+    code: EventCode,
+    time: DeviceTime,
+    data: &[u8],
+) -> Result<(), BuildError> {
+    let data = List::<Datum<'_>>::to_end(&mut Reader::new(data), ())
+        .map_err(|_| BuildError::Invalid("a stored event ends within a reading"))?;
+    events.push(code, time, data).map(drop)
 }
 
 impl Archive {
@@ -90,14 +101,12 @@ impl Archive {
             if entry.serial >= packet.end {
                 return false;
             }
-            result = List::<Datum<'_>>::to_end(&mut Reader::new(entry.data), ())
-                .map_err(|_| BuildError::Invalid("a stored event ends within a reading"))
-                .and_then(|data| events.push(entry.code, entry.time, data).map(|_| ()));
+            result = append(&mut events, entry.code, entry.time, entry.data);
             result.is_ok()
         });
         result?;
         if let Some(time) = packet.marker {
-            events.push(EventCode::ArchiveEnd, time, [])?;
+            append(&mut events, EventCode::ArchiveEnd, time, &[])?;
         }
         Ok(())
     }

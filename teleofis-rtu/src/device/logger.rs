@@ -11,7 +11,7 @@ use super::serial::Serial;
 use super::settings::{self, ARCHIVE_REQUEST, ARCHIVE_STOP, END_OF_REQUESTS, LOCK};
 use crate::catalog::{ArchiveRange, FirmwareBlock, ResultCode, param};
 use crate::frame::Frame;
-use crate::message::Setting;
+use crate::message::{Answer, Setting};
 use crate::{BuildError, Builder, Instant, ReceiveError, Record};
 
 const WINDOW_MS: u32 = 120_000;
@@ -136,11 +136,19 @@ impl<S: Storage> Logger<S> {
 
     /// Acts on a frame. A refused frame changes nothing, and neither does any while offline.
     pub fn receive(&mut self, frame: Frame<'_>, now: Instant) -> Result<(), ReceiveError> {
-        let records = match self.phase {
+        let body = match self.phase {
             Phase::Offline(_) => return Ok(()),
-            Phase::Usb => frame.plain()?.records()?,
-            _ => frame.open(self.storage.imei(), self.storage.key())?,
+            Phase::Usb => frame.plain()?,
+            // Not `Frame::open`, which would link a second copy of the records' parser.
+            _ => {
+                let (expected, found) = (self.storage.imei(), frame.imei());
+                if expected != found {
+                    return Err(ReceiveError::OtherImei { expected, found });
+                }
+                frame.decrypt(self.storage.key())?
+            }
         };
+        let records = body.records()?;
         self.storage.tick(now);
         if now.until(self.window_end) < EXTENSION_MS || now.until(self.window_end) > WINDOW_MS {
             self.window_end = now.after(EXTENSION_MS);
@@ -257,25 +265,20 @@ impl<S: Storage> Logger<S> {
                     self.phase == Phase::Usb,
                     &mut scratch,
                 );
-                self.replies.push(&Record::ReadReply {
-                    form: read.form,
-                    result: value.err().unwrap_or(ResultCode::Done),
-                    setting: Setting {
-                        number: read.number,
-                        bytes: value.unwrap_or_default(),
-                    },
-                });
+                let setting = Setting {
+                    number: read.number,
+                    bytes: value.unwrap_or_default(),
+                };
+                let result = value.err().unwrap_or(ResultCode::Done);
+                self.replies.push(&Answer::Read(read.form, setting, result));
             }
             Record::Write { setting, .. } if setting.number == FIRMWARE_BLOCK => {
                 _ = self.write(setting, now)
             }
             Record::Write { form, setting } if self.replies.has_room() => {
                 let result = self.write(setting, now).err().unwrap_or(ResultCode::Done);
-                self.replies.push(&Record::WriteReply {
-                    form,
-                    number: setting.number,
-                    result,
-                });
+                self.replies
+                    .push(&Answer::Write(form, setting.number, result));
             }
             _ => {}
         }

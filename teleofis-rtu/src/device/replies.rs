@@ -1,9 +1,10 @@
 //! Records that wait to be sent.
 
+use core::cell::Cell;
 use core::fmt;
 
-use crate::message::Records;
-use crate::{BuildError, Builder, Record};
+use crate::message::Answer;
+use crate::{BuildError, Builder};
 
 const CAPACITY: usize = 1280;
 
@@ -21,13 +22,13 @@ impl Replies {
         self.0.len() + 5 <= CAPACITY
     }
 
-    /// Adds `record`, and says whether it fitted.
-    pub fn push(&mut self, record: &Record<'_>) -> bool {
+    /// Adds `answer`, and says whether it fitted.
+    pub fn push(&mut self, answer: &Answer<'_>) -> bool {
         let start = self.0.len();
         _ = self.0.resize(CAPACITY, 0);
         let mut builder = Builder::new(self.0.get_mut(start..).unwrap_or_default());
         let len = builder
-            .push(record)
+            .answer(answer)
             .map_or(0, |builder| builder.payload().len());
         self.0.truncate(start + len);
         len > 0
@@ -35,8 +36,10 @@ impl Replies {
 
     /// Copies as many records as fit one frame, and counts their bytes.
     pub fn fill(&self, builder: &mut Builder<'_>) -> Result<usize, BuildError> {
-        for record in Records::parse(&self.0).into_iter().flatten() {
-            if let Err(error) = builder.push(&record) {
+        let mut rest = self.0.as_slice();
+        while let Some((answer, later)) = Answer::split_first(rest) {
+            rest = later;
+            if let Err(error) = builder.encoded_answer(answer) {
                 if builder.payload().is_empty() {
                     return Err(error);
                 }
@@ -47,7 +50,12 @@ impl Replies {
     }
 
     pub fn remove(&mut self, len: usize) {
-        self.0.drain(..len.min(self.0.len()));
+        // `drain` would link `memmove`, which takes 768 bytes on a Cortex-M0.
+        let bytes = Cell::from_mut(self.0.as_mut_slice()).as_slice_of_cells();
+        for (to, from) in bytes.iter().zip(bytes.iter().skip(len)) {
+            to.set(from.get());
+        }
+        self.0.truncate(self.0.len().saturating_sub(len));
     }
 }
 

@@ -5,8 +5,8 @@ use super::replies::Replies;
 use super::settings::is_locked;
 use super::storage::get;
 use crate::catalog::{ChannelMode, param};
-use crate::message::{ChannelPacket, ChannelSetup};
-use crate::{Bytes, Instant, Record};
+use crate::message::{Answer, ChannelPacket, ChannelSetup};
+use crate::{Bytes, Instant};
 
 /// The most serial bytes that a response can carry in one frame.
 const PACKET_LEN: usize = crate::frame::MAX_PAYLOAD_LEN - 8;
@@ -59,7 +59,7 @@ impl Serial {
                 if is_done {
                     self.setup = setup.enabled.then_some(setup);
                 }
-                replies.push(&Record::Channel(ChannelPacket::SetupReply {
+                replies.push(&Answer::Channel(ChannelPacket::SetupReply {
                     status: (!is_done).into(),
                 }));
             }
@@ -125,7 +125,7 @@ impl Serial {
             None if self.collected.is_empty() => return true,
             None => ChannelPacket::FromPort(data),
         };
-        let is_queued = replies.push(&Record::Channel(packet));
+        let is_queued = replies.push(&Answer::Channel(packet));
         if is_queued {
             self.collected.clear();
             (self.request, self.due) = (None, None);

@@ -6,7 +6,7 @@ use common_wire::{Codec, Writer};
 use super::storage::get;
 use super::{Scratch, Storage};
 use crate::BuildError;
-use crate::catalog::{LockAction, LockCommand, ParamInfo, ResultCode, TelemetryMask, param};
+use crate::catalog::{LockAction, LockCommand, ParamRow, ResultCode, TelemetryMask, param};
 use crate::message::{Builder, Read, Setting};
 
 pub(super) const LOCK: u16 = param::LOCK.number();
@@ -19,9 +19,9 @@ pub(super) fn is_locked(storage: &impl Storage) -> bool {
 }
 
 /// The catalog's row, unless it has the access `barred` or is out of this line's reach.
-fn reach(number: u16, barred: Access, is_usb: bool) -> Result<&'static ParamInfo, ResultCode> {
-    ParamInfo::find(number)
-        .filter(|info| info.access != barred && (is_usb || number != param::KEY.number()))
+fn reach(number: u16, barred: Access, is_usb: bool) -> Result<&'static ParamRow, ResultCode> {
+    ParamRow::find(number)
+        .filter(|row| row.access != barred && (is_usb || number != param::KEY.number()))
         .ok_or(ResultCode::Unsupported)
 }
 
@@ -56,7 +56,7 @@ pub(super) fn check_write(
     setting: Setting<'_>,
     is_usb: bool,
 ) -> Result<(), ResultCode> {
-    let info = reach(setting.number, Access::ReadOnly, is_usb)?;
+    let row = reach(setting.number, Access::ReadOnly, is_usb)?;
     if !matches!(
         setting.number,
         LOCK | ARCHIVE_REQUEST | ARCHIVE_STOP | END_OF_REQUESTS
@@ -64,7 +64,9 @@ pub(super) fn check_write(
     {
         return Err(ResultCode::Locked);
     }
-    info.check(setting.bytes).map_err(|_| ResultCode::BadFormat)
+    row.admits(setting.bytes)
+        .then_some(())
+        .ok_or(ResultCode::BadFormat)
 }
 
 pub(super) fn lock(storage: &mut impl Storage, bytes: &[u8]) -> Result<(), ResultCode> {
@@ -87,13 +89,10 @@ pub(super) fn telemetry(
 ) -> Result<(), BuildError> {
     let mask = get(storage, param::TELEMETRY_MASK).unwrap_or(TelemetryMask::ALL);
     let (mut telemetry, mut scratch) = (builder.telemetry(storage.form())?, [0; 255]);
-    for info in ParamInfo::all()
-        .iter()
-        .filter(|info| info.in_telemetry(mask))
-    {
-        if let Ok(bytes) = storage.read(info.number, &mut scratch) {
+    for row in ParamRow::all().iter().filter(|row| row.in_telemetry(mask)) {
+        if let Ok(bytes) = storage.read(row.number, &mut scratch) {
             telemetry.push(Setting {
-                number: info.number,
+                number: row.number,
                 bytes,
             })?;
         }

@@ -1,5 +1,9 @@
 //! Records to a frame, in the caller's buffer.
 
+mod answer;
+
+pub(crate) use answer::Answer;
+
 use common_crypto::Key;
 use common_wire::access::{Readable, Writable};
 use common_wire::{BuildError, Bytes, Codec, Writer};

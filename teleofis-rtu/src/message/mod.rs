@@ -9,6 +9,7 @@ mod record;
 mod setting;
 
 pub use archive::{Archive, Datum, Event};
+pub(crate) use builder::Answer;
 pub use builder::{ArchiveBuilder, Builder, TelemetryBuilder};
 pub use channel::{ChannelPacket, ChannelSetup};
 pub use record::{Record, Records};

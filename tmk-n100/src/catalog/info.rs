@@ -8,24 +8,33 @@ use common_wire::modbus::Table;
 use common_wire::unit::{CubicMetre, Tonne};
 use common_wire::{BuildError, Format, Number, ParseError, Range, Secret, Text};
 
-use super::register::{self, FIRST_HOLDING, FIRST_INPUT};
+use super::compact::{Block, RegisterItem};
+use super::register;
 use super::{Energy, HeatRate, IpAddress, Mode, Scheme, System, Total, Words, holding, input};
 
 /// The scheme of system 1, which ends the span of its heat values.
 const SCHEME_REGISTER: u16 = 30093;
 
-/// The map in order: the rows of each view, and whether each heat system repeats them.
-static BLOCKS: [(&[RegisterInfo], bool); 9] = [
-    (input::common::ROWS, false),
-    (input::system::ROWS, true),
-    (input::rings::ROWS, false),
-    (input::sensors::ROWS, false),
-    (input::diagnostics::ROWS, false),
-    (input::network::ROWS, false),
-    (holding::settings::ROWS, false),
-    (holding::system::ROWS, true),
-    (holding::communication::ROWS, false),
-];
+macro_rules! blocks {
+    ($($table:ident::$view:ident, $repeats:literal;)*) => {
+        /// The map in order: the rows of each view, and whether each heat system repeats them.
+        pub(super) static BLOCKS: &[(&[RegisterInfo], bool)] = &[$(($table::$view::ROWS, $repeats)),*];
+        /// The same without text.
+        pub(super) static COMPACT_BLOCKS: &[(Block, bool)] = &[$(($table::$view::COMPACT, $repeats)),*];
+    };
+}
+
+blocks! {
+    input::common, false;
+    input::system, true;
+    input::rings, false;
+    input::sensors, false;
+    input::diagnostics, false;
+    input::network, false;
+    holding::settings, false;
+    holding::system, true;
+    holding::communication, false;
+}
 
 macro_rules! values {
     ($($(#[$doc:meta])* $name:ident($value:ty): $words:ty,)*) => {
@@ -149,24 +158,12 @@ impl RegisterInfo {
 
     /// The item that holds the register with this number.
     pub fn find(number: u16) -> Option<Self> {
-        blocks().find_map(|(rows, system)| {
-            let last = rows.last()?.of(system);
-            if number >= last.number + last.count {
-                return None;
-            }
-            let after = rows.partition_point(|row| row.of(system).number <= number);
-            Some(rows.get(after.checked_sub(1)?)?.of(system))
-        })
+        RegisterItem::find(number)?.info()
     }
 
     /// The item that holds the register at this address.
     pub fn at(table: Table, address: u16) -> Option<Self> {
-        let first = if table == Table::Input {
-            FIRST_INPUT
-        } else {
-            FIRST_HOLDING
-        };
-        Self::find(first.checked_add(address)?).filter(|info| info.table == table)
+        RegisterItem::at(table, address)?.info()
     }
 
     /// The item with this full name, such as `serial_number` or `system2.t1`, in either case.
@@ -223,7 +220,7 @@ impl RegisterInfo {
     }
 
     #[inline]
-    fn of(&self, system: Option<System>) -> Self {
+    pub(super) fn of(&self, system: Option<System>) -> Self {
         let number = system.map_or(self.number, |system| {
             register::in_system(self.number, system)
         });

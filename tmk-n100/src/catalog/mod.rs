@@ -14,6 +14,7 @@
 //! first, a one-byte value is its register's low byte, and text starts in the high byte.
 
 mod codes;
+mod compact;
 mod flags;
 pub mod holding;
 mod info;
@@ -27,6 +28,7 @@ pub mod view;
 mod words;
 
 pub use codes::*;
+pub use compact::RegisterItem;
 pub use flags::*;
 pub use info::{Kind, RegisterInfo, TakesEffect, Value};
 pub use monthly::MonthlyDay;

@@ -1,4 +1,4 @@
-//! The macro that makes a row into a constant, a look-up entry and a view's accessor.
+//! The macro that makes a row into a constant, its look-up entries and a view's accessor.
 
 /// The head is `View at CONSTANT: Holder, Access;`, and a row is
 /// `number CONSTANT accessor: Type, "description", options;`. A write needs the setup mode, unless
@@ -21,6 +21,21 @@ macro_rules! rows {
         pub(in crate::catalog) const ROWS: &[RegisterInfo] = &[$(
             RegisterInfo::new::<$type>($number, stringify!($name), $text)$(.$option($($argument),*))*,
         )*];
+
+        /// The same rows without their text.
+        pub(in crate::catalog) const COMPACT: crate::catalog::compact::Block = crate::catalog::compact::Block {
+            places: &[$(
+                crate::catalog::compact::Place::new(&RegisterInfo::new::<$type>($number, "", "")$(.$option($($argument),*))*),
+            )*],
+            terms: if common_wire::access::Access::$access.is_writable() {
+                &[$({
+                    const INFO: RegisterInfo = RegisterInfo::new::<$type>($number, "", "")$(.$option($($argument),*))*;
+                    const { &crate::catalog::compact::Terms::new(&INFO, common_wire::allowed!(INFO.limits(), INFO.format)) }
+                },)*]
+            } else {
+                &[]
+            },
+        };
 
         impl<'a> $view<'a> {$(
             #[doc = concat!($text, ".")]

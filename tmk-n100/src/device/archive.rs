@@ -113,13 +113,19 @@ impl<S: Storage> Calculator<S> {
         let wanted = period(kind, request.date);
         require(wanted.is_valid(), Exception::IllegalValue)?;
 
-        let rank = |date: LocalTime| (date.seconds().abs_diff(wanted.seconds()), date);
-        let (mut page, mut nearest) = (ring.tail, None::<FoundPage>);
-        while page != ring.head && nearest.is_none_or(|found| found.date != wanted) {
-            if let Some(date) = self.page_date(kind, page)?
-                && nearest.is_none_or(|found| rank(date) < rank(found.date))
-            {
-                nearest = Some(FoundPage { kind, date, page });
+        let wanted = wanted.seconds();
+        let mut page = ring.tail;
+        let mut nearest = None;
+        // How far the nearest date is, and whether it is the later of two that are as far.
+        let mut best_rank = (u64::MAX, true);
+        while page != ring.head && best_rank.0 != 0 {
+            if let Some(date) = self.page_date(kind, page)? {
+                let seconds = date.seconds();
+                let rank = (seconds.abs_diff(wanted), seconds > wanted);
+                if rank < best_rank {
+                    best_rank = rank;
+                    nearest = Some(FoundPage { kind, date, page });
+                }
             }
             page = step(ring, page, Direction::Forward);
         }

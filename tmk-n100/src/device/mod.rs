@@ -5,7 +5,7 @@
 //! arrive, call [`Device::answer`] with each.
 //!
 //! ```
-//! use tmk_n100::catalog::{RegisterInfo, input};
+//! use tmk_n100::catalog::{RegisterItem, input};
 //! use tmk_n100::device::{Calculator, Storage};
 //! use tmk_n100::link::{Device, Instant};
 //! use tmk_n100::message::{Identity, Version};
@@ -27,7 +27,7 @@
 //!         Err(Exception::DeviceFailure)
 //!     }
 //!
-//!     fn read(&mut self, item: &RegisterInfo, bytes: &mut [u8]) -> Result<(), Exception> {
+//!     fn read_item(&mut self, item: RegisterItem, bytes: &mut [u8]) -> Result<(), Exception> {
 //!         if item.number == input::AIR_TEMPERATURE.number() {
 //!             Writer::new(bytes).be(self.0)?;
 //!         }

@@ -7,7 +7,7 @@ use common_wire::modbus::{Exception, ReadRegisters, Table, WriteRegister};
 use common_wire::{LocalTime, Text, Writer};
 
 use super::{Calculator, Outcome, Storage, clock, require};
-use crate::catalog::{ArchiveKind, Kind, Mode, RegisterInfo, holding, input};
+use crate::catalog::{ArchiveKind, Mode, RegisterItem, holding, input};
 
 /// The longest item: the modem's initialisation string.
 const MAX_ITEM_LEN: usize = 40;
@@ -35,7 +35,7 @@ impl fmt::Debug for Draft {
 }
 
 /// Which field an item is of the time that begins at register `year`.
-fn time_field(item: &RegisterInfo, year: u16) -> Option<usize> {
+fn time_field(item: RegisterItem, year: u16) -> Option<usize> {
     item.number
         .checked_sub(year)
         .map(usize::from)
@@ -56,7 +56,7 @@ fn field_of(time: LocalTime, index: usize) -> Option<u16> {
     fields.get(index).copied().map(u16::from)
 }
 
-fn own_bytes<'a>(item: &RegisterInfo, buffer: &'a mut [u8]) -> Outcome<&'a mut [u8]> {
+fn own_bytes<'a>(item: RegisterItem, buffer: &'a mut [u8]) -> Outcome<&'a mut [u8]> {
     buffer
         .get_mut(..2 * usize::from(item.count))
         .ok_or(Exception::DeviceFailure)
@@ -84,16 +84,16 @@ impl<S: Storage> Calculator<S> {
         // Read once, so that its fields belong to one moment.
         let mut time = None;
         while address < end {
-            let item = RegisterInfo::at(table, address).ok_or(Exception::IllegalAddress)?;
+            let item = RegisterItem::at(table, address).ok_or(Exception::IllegalAddress)?;
             let mut buffer = [0; MAX_ITEM_LEN];
-            let bytes = own_bytes(&item, &mut buffer)?;
-            if let Some(word) = self.derived(&item, &mut time)? {
+            let bytes = own_bytes(item, &mut buffer)?;
+            if let Some(word) = self.derived(item, &mut time)? {
                 Writer::new(bytes).be(word)?;
             } else if !matches!(item.number, PASSWORD_ENTRY | PASSWORD) {
-                self.storage.read(&item, bytes)?;
+                self.storage.read_item(item, bytes)?;
             }
-            let next = end.min(item.address + item.count);
-            let offset = |address: u16| 2 * usize::from(address - item.address);
+            let next = end.min(item.address() + item.count);
+            let offset = |address: u16| 2 * usize::from(address - item.address());
             data.bytes(bytes.get(offset(address)..offset(next)).unwrap_or_default())?;
             address = next;
         }
@@ -103,7 +103,7 @@ impl<S: Storage> Calculator<S> {
     /// The value of a register that has its own method in the storage.
     fn derived(
         &mut self,
-        item: &RegisterInfo,
+        item: RegisterItem,
         time: &mut Option<LocalTime>,
     ) -> Outcome<Option<u16>> {
         if let Some(index) = time_field(item, CLOCK) {
@@ -132,22 +132,23 @@ impl<S: Storage> Calculator<S> {
 
     pub(super) fn write_register(&mut self, request: WriteRegister, now: Instant) -> Outcome {
         let item =
-            RegisterInfo::at(Table::Holding, request.address).ok_or(Exception::IllegalAddress)?;
+            RegisterItem::at(Table::Holding, request.address).ok_or(Exception::IllegalAddress)?;
         let is_entry = item.number == PASSWORD_ENTRY;
-        let has_mode = item
-            .write_mode
+        let terms = item.terms().ok_or(Exception::AccessDenied)?;
+        let has_mode = terms
+            .mode
             .is_some_and(|mode| mode == Mode::Operation || mode == self.storage.mode());
         let has_password = is_entry || self.is_unlocked || self.storage.password().is_none();
         require(has_mode && has_password, Exception::AccessDenied)?;
 
         let word = request.value.to_be_bytes();
-        let offset = 2 * usize::from(request.address - item.address);
+        let offset = 2 * usize::from(request.address - item.address());
         let mut draft = match self.draft.take() {
             Some(draft) if draft.number == item.number && offset > 0 => draft,
             _ => {
                 let mut bytes = [0; MAX_ITEM_LEN];
                 if offset > 0 && !is_entry {
-                    self.storage.read(&item, own_bytes(&item, &mut bytes)?)?;
+                    self.storage.read_item(item, own_bytes(item, &mut bytes)?)?;
                 }
                 Draft {
                     number: item.number,
@@ -155,14 +156,14 @@ impl<S: Storage> Calculator<S> {
                 }
             }
         };
-        let bytes = own_bytes(&item, &mut draft.bytes)?;
+        let bytes = own_bytes(item, &mut draft.bytes)?;
         bytes
             .iter_mut()
             .skip(offset)
             .zip(word)
             .for_each(|(to, from)| *to = from);
 
-        let ends_text = matches!(item.kind, Kind::Text | Kind::Secret) && word.contains(&0);
+        let ends_text = terms.is_text && word.contains(&0);
         let is_whole = ends_text || offset + 2 == bytes.len();
         if ends_text {
             bytes
@@ -171,7 +172,8 @@ impl<S: Storage> Calculator<S> {
                 .for_each(|byte| *byte = 0);
         }
         let outcome = if is_whole {
-            self.commit(&item, bytes, now)
+            require(terms.admits(bytes), Exception::IllegalValue)
+                .and_then(|()| self.commit(item, bytes, now))
         } else {
             Ok(())
         };
@@ -182,8 +184,7 @@ impl<S: Storage> Calculator<S> {
         outcome
     }
 
-    fn commit(&mut self, item: &RegisterInfo, bytes: &[u8], now: Instant) -> Outcome {
-        item.check(bytes).map_err(|_| Exception::IllegalValue)?;
+    fn commit(&mut self, item: RegisterItem, bytes: &[u8], now: Instant) -> Outcome {
         match (time_field(item, CLOCK), bytes) {
             (Some(index), &[_, value]) => self.write_clock(index, value, now),
             _ if item.number == PASSWORD_ENTRY => {
@@ -195,7 +196,7 @@ impl<S: Storage> Calculator<S> {
                     Exception::AccessDenied,
                 )
             }
-            _ => self.storage.write(item, bytes),
+            _ => self.storage.write_item(item, bytes),
         }
     }
 }

@@ -4,7 +4,7 @@ use common_wire::link::Instant;
 use common_wire::modbus::Exception;
 use common_wire::{LocalTime, Secret, Writer};
 
-use crate::catalog::{ArchiveKind, Mode, RegisterInfo, Ring};
+use crate::catalog::{ArchiveKind, Mode, RegisterInfo, RegisterItem, Ring};
 use crate::message::{Blocks, Identity, Pages};
 
 /// A calculator's own data. The defaults are those of one on RS-485 that takes no writes and has
@@ -40,12 +40,27 @@ pub trait Storage {
     }
 
     /// Fills `bytes`, which come zeroed, with all of an item's own registers as the wire has them.
+    /// Implement either this or [`read`](Self::read).
     ///
     /// The mode, the start of operation, the clock, the ring pointers and the password entry are
     /// never asked for.
-    fn read(&mut self, item: &RegisterInfo, bytes: &mut [u8]) -> Result<(), Exception>;
+    fn read_item(&mut self, item: RegisterItem, bytes: &mut [u8]) -> Result<(), Exception> {
+        self.read(&item.info().ok_or(Exception::DeviceFailure)?, bytes)
+    }
 
     /// Changes a whole setting, or carries out a command. The same write may come more than once.
+    /// To take writes, implement either this or [`write`](Self::write).
+    fn write_item(&mut self, item: RegisterItem, bytes: &[u8]) -> Result<(), Exception> {
+        // The same refusal as `write`'s default, so that with neither the look-up is optimised out.
+        self.write(&item.info().ok_or(Exception::AccessDenied)?, bytes)
+    }
+
+    /// [`read_item`](Self::read_item) with all that the catalog knows, which links its text.
+    fn read(&mut self, item: &RegisterInfo, bytes: &mut [u8]) -> Result<(), Exception> {
+        Err(Exception::DeviceFailure)
+    }
+
+    /// [`write_item`](Self::write_item) with all that the catalog knows, which links its text.
     fn write(&mut self, item: &RegisterInfo, bytes: &[u8]) -> Result<(), Exception> {
         Err(Exception::AccessDenied)
     }
