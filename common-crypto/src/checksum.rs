@@ -23,6 +23,7 @@ macro_rules! checksum {
         impl $name {
             /// Returns the checksum of `bytes`.
             #[must_use]
+            #[cfg_attr(target_os = "none", inline(never))]
             pub fn checksum(bytes: &[u8]) -> $width {
                 let mut crc = Self::new();
                 crc.update(bytes);

@@ -72,7 +72,8 @@ impl<'a> Writer<'a> {
     }
 
     /// Appends `bytes`.
-    #[inline]
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline)]
     pub fn bytes(&mut self, bytes: &[u8]) -> Result<(), BuildError> {
         // `copy_from_slice` would link its length panic where this is not inlined.
         self.reserve(bytes.len())?

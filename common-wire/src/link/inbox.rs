@@ -166,6 +166,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Inbox<B> {
 }
 
 /// Whether two byte strings are equal for as far as both go.
+#[inline(never)]
 pub(super) fn agree(one: &[u8], other: &[u8]) -> bool {
     one.iter().zip(other).all(|(one, other)| one == other)
 }

@@ -78,6 +78,7 @@ impl Dsbp {
         reply.function == function::ERROR && reply.id == 0
     }
 
+    #[inline(never)]
     fn is_discovery(&self, frame: &[u8]) -> bool {
         self.carrier == Carrier::Serial && matches!(frame.first_chunk(), Some(&discovery::MARKER))
     }

@@ -153,6 +153,7 @@ common_wire::data! {
 
 impl Ring {
     /// How many records it holds; none if a pointer is outside the ring.
+    #[inline(never)]
     pub const fn depth(self) -> u16 {
         if self.head > self.size || self.tail > self.size {
             0

@@ -143,8 +143,8 @@ impl<P: Protocol> Session<P> {
         let frame = self.inbox.get(reply.clone());
         if !self.is_fenced(line) {
             // If this answers an earlier try, the answer to the last is still to come.
-            let settlings = if self.tries > 1 { 3 } else { 0 };
-            line.hold(now, self.settle_ms(line).saturating_mul(settlings));
+            let settle_ms = self.settle_ms(line).min(Instant::MAX_SPAN_MS);
+            line.hold(now, if self.tries > 1 { 3 * settle_ms } else { 0 });
             return Step::End(Ok(reply));
         }
         line.hold(now, 0);
