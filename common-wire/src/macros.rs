@@ -56,7 +56,8 @@ macro_rules! codes {
 
         impl $name {
             /// The value that `code` stands for.
-            #[inline]
+            #[cfg_attr(target_os = "none", inline(never))]
+            #[cfg_attr(not(target_os = "none"), inline)]
             pub const fn from_code(code: $raw) -> Self {
                 match code {
                     $($code => Self::$variant,)*

@@ -203,7 +203,8 @@ fn array<'a, T: Fixed<Be>>(
     List::sized(reader, count, T::LEN, Be, field).map(Seq::from)
 }
 
-#[inline]
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline)]
 fn read_count(reader: &mut Reader<'_>) -> Result<usize, ParseError> {
     reader.be::<u16>("count").map(usize::from)
 }

@@ -120,6 +120,7 @@ impl Line {
     }
 
     /// Lets nothing be sent for `millis`, nor during the pause.
+    #[inline(never)]
     pub(super) fn hold(&mut self, now: Instant, millis: u32) {
         self.last_byte = now;
         self.hold_ms = millis.min(Instant::MAX_SPAN_MS);

@@ -115,7 +115,8 @@ impl serde::Serialize for Registers<'_> {
     }
 }
 
-#[inline]
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline)]
 fn write_pair(first: u16, second: u16, data: &mut Writer<'_>) -> Result<(), BuildError> {
     data.be(u32::from(first) << 16 | u32::from(second))
 }

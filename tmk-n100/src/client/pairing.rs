@@ -78,6 +78,7 @@ pub(super) fn reply_kind(request: &[u8], frame: &[u8]) -> ReplyKind {
 }
 
 /// The header of a request for pages, or of its reply, whose `page` is the next one.
+#[inline(never)]
 fn header(frame: &[u8]) -> Option<ReadPages> {
     ReadPages::read(&mut Reader::new(frame.get(2..)?)).ok()
 }

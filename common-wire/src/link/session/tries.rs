@@ -189,6 +189,7 @@ impl<P: Protocol> Session<P> {
     }
 
     /// When the wait for the reply ends, unless more bytes come.
+    #[inline(never)]
     fn deadline(&self, line: &Line) -> Instant {
         let config = &line.config;
         let since = self.wait.since;
