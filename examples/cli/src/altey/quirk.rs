@@ -1,15 +1,13 @@
 //! `meterwire simulate altey --quirk`: states that real relays reach.
 
-use std::ffi::OsStr;
-
 use altey_modbus::catalog::{JournalKind, ParameterKind, Timestamp, Unit};
 use altey_modbus::device::Relay;
 use altey_modbus::message::Limits;
 use altey_modbus::sim::{BUFFER_LEN, Memory};
 use clap::ValueEnum;
-use clap::builder::{EnumValueParser, PossibleValue, TypedValueParser};
-use clap::error::ErrorKind;
+use clap::builder::TypedValueParser;
 
+use crate::input::quirk::Parser;
 use crate::input::value;
 
 /// A download meets its trouble after so many fragments, which even the shortest stream has.
@@ -129,39 +127,17 @@ impl Quirk {
     }
 }
 
-/// Reads a [`Quirk`], and lists the names in the help.
-#[derive(Clone)]
-pub struct Parser;
-
-impl TypedValueParser for Parser {
-    type Value = Quirk;
-
-    fn parse_ref(
-        &self,
-        command: &clap::Command,
-        argument: Option<&clap::Arg>,
-        text: &OsStr,
-    ) -> Result<Quirk, clap::Error> {
-        let text = text.to_string_lossy();
-        let (word, given) = match text.split_once('=') {
-            Some((word, given)) => (word, Some(given)),
-            None => (&*text, None),
-        };
-        let name: Name = EnumValueParser::new().parse_ref(command, argument, word.as_ref())?;
+/// Reads a [`Quirk`].
+pub fn parser() -> impl TypedValueParser<Value = Quirk> {
+    Parser(|name: Name, given| {
         let value = match (name.values(), given) {
-            (None, None) => Ok(0),
-            (None, Some(_)) => Err(format!("--quirk {word} takes no value\n")),
-            (Some([_, default, _]), None) => Ok(default),
+            (None, None) => 0,
+            (None, Some(_)) => return Err("takes no value".into()),
+            (Some([_, default, _]), None) => default,
             (Some([min, _, max]), Some(given)) => value::integer(given)
                 .filter(|value| (min..=max).contains(value))
-                .ok_or(format!("--quirk {word} takes {min} to {max}\n")),
+                .ok_or(format!("takes {min} to {max}"))?,
         };
-        let value = value.map_err(|why| clap::Error::raw(ErrorKind::ValueValidation, why))?;
         Ok(Quirk { name, value })
-    }
-
-    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        let names = Name::value_variants().iter();
-        Some(Box::new(names.filter_map(Name::to_possible_value)))
-    }
+    })
 }

@@ -20,7 +20,7 @@ pub struct Arguments {
     profile: Profile,
 
     /// Put the relay in a state that real ones reach. It may be repeated
-    #[arg(long = "quirk", value_name = "NAME[=N]", value_parser = quirk::Parser)]
+    #[arg(long = "quirk", value_name = "NAME[=N]", value_parser = quirk::parser())]
     quirks: Vec<Quirk>,
 
     #[command(flatten)]

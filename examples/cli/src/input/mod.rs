@@ -3,6 +3,7 @@
 pub mod hex;
 pub mod keys;
 pub mod list;
+pub(crate) mod quirk;
 pub mod text;
 pub mod value;
 

@@ -1,16 +1,15 @@
 //! `meterwire simulate tmk --quirk`.
 
-use std::ffi::OsStr;
-
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::ValueEnum;
-use clap::builder::{EnumValueParser, PossibleValue, TypedValueParser};
+use clap::builder::TypedValueParser;
 use tmk_n100::catalog::{ArchiveKind, Energy, EnergyUnit, System, Total, holding, input};
 use tmk_n100::device::Storage;
 use tmk_n100::message::Version;
 use tmk_n100::sim::Memory;
 
 use super::clock;
+use crate::input::quirk::Parser;
 use crate::input::value;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -51,32 +50,13 @@ pub struct Quirk {
     values: Vec<String>,
 }
 
-/// Reads a [`Quirk`], and lists the names in the help.
-#[derive(Clone)]
-pub struct Parser;
-
-impl TypedValueParser for Parser {
-    type Value = Quirk;
-
-    fn parse_ref(
-        &self,
-        command: &clap::Command,
-        argument: Option<&clap::Arg>,
-        text: &OsStr,
-    ) -> Result<Quirk, clap::Error> {
-        let text = text.to_string_lossy();
-        let (name, values) = match text.split_once('=') {
-            Some((name, values)) => (name, values.split(',').map(String::from).collect()),
-            None => (&*text, Vec::new()),
-        };
-        let name = EnumValueParser::new().parse_ref(command, argument, name.as_ref())?;
+/// Reads a [`Quirk`].
+pub fn parser() -> impl TypedValueParser<Value = Quirk> {
+    Parser(|name: Name, given| {
+        let values = given.into_iter().flat_map(|values| values.split(','));
+        let values = values.map(String::from).collect();
         Ok(Quirk { name, values })
-    }
-
-    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        let names = Name::value_variants().iter();
-        Some(Box::new(names.filter_map(Name::to_possible_value)))
-    }
+    })
 }
 
 impl Quirk {

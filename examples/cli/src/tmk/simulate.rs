@@ -21,7 +21,7 @@ pub struct Arguments {
     profile: Profile,
 
     /// A state that real calculators reach. Repeat it for more
-    #[arg(long, value_name = "NAME[=VALUE]", value_parser = quirk::Parser)]
+    #[arg(long, value_name = "NAME[=VALUE]", value_parser = quirk::parser())]
     quirk: Vec<Quirk>,
 
     #[command(flatten)]
