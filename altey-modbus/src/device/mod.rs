@@ -57,7 +57,7 @@ pub use storage::{Compressed, File, Storage};
 
 use common_wire::link::{Bus, Device, Extent, Instant};
 use common_wire::modbus::{self, Exception};
-use common_wire::{BuildError, ParseError, Writer};
+use common_wire::{Be, BuildError, Fixed, ParseError, Writer};
 
 use crate::catalog::ReplyCode;
 use crate::frame::{self, FUNCTION, Frame, HEADER_LEN, MAX_FRAME_LEN, MAX_PDU_LEN, Message};
@@ -297,6 +297,21 @@ fn respond(
         }
         Ok(code)
     })?)
+}
+
+/// Appends a value with one check for room, where `encode` alone has one for each field.
+fn append<T: Fixed<Be>>(value: &T, data: &mut Writer<'_>) -> Outcome {
+    const MAX_LEN: usize = 32;
+    const { assert!(T::LEN <= MAX_LEN) };
+    let mut bytes = [0; MAX_LEN];
+    let mut fields = Writer::new(&mut bytes);
+    value.encode(&mut fields)?;
+    append_bytes(fields.written(), data)
+}
+
+#[cfg_attr(target_os = "none", inline(never))]
+fn append_bytes(bytes: &[u8], data: &mut Writer<'_>) -> Outcome {
+    Ok(data.bytes(bytes)?)
 }
 
 fn require<E>(condition: bool, otherwise: E) -> Result<(), E> {

@@ -1,8 +1,8 @@
 //! Parameters and settings: subfunctions 10 and 11.
 
-use common_wire::{Fixed, Writer};
+use common_wire::Writer;
 
-use super::{Outcome, Storage, require};
+use super::{Outcome, Storage, append, require};
 use crate::catalog::{ParameterKind, ReplyCode};
 use crate::message::{Accumulator, ReadParameters, Selection, WriteSettings};
 
@@ -31,12 +31,12 @@ fn block(
     if !storage.has_parameters(kind) {
         return Ok(());
     }
-    data.be(kind)?;
+    append(&kind, data)?;
     if kind == ParameterKind::AllPrograms {
-        data.u8(storage.programs())?;
+        append(&storage.programs(), data)?;
     }
     let (count_at, mut count) = (data.len(), 0u16);
-    data.be(count)?;
+    append(&count, data)?;
     for id in ids.clone() {
         let before = data.len();
         value(storage, kind, id, data)?;
@@ -72,20 +72,20 @@ fn value(
     let written = match kind {
         Settings | SettingDetails | AllPrograms => return setting(storage, kind, id, data),
         PrimaryAnalog | SecondaryAnalog => {
-            storage.analog(kind, id).map(|analog| analog.encode(data))
+            storage.analog(kind, id).map(|analog| append(&analog, data))
         }
         PrimaryMaxima | SecondaryMaxima => storage
             .maximum(kind, id)
-            .map(|maximum| maximum.encode(data)),
+            .map(|maximum| append(&maximum, data)),
         Accumulators => storage
             .accumulator(id)
-            .map(|value| Accumulator { id, value }.encode(data)),
+            .map(|value| append(&Accumulator { id, value }, data)),
         Inputs | Outputs | InputSignals | OutputSignals => {
-            storage.binary(kind, id).map(|_| data.be(id))
+            storage.binary(kind, id).map(|_| append(&id, data))
         }
         Unknown(_) => None,
     };
-    Ok(written.unwrap_or(Ok(()))?)
+    written.unwrap_or(Ok(()))
 }
 
 fn setting(storage: &impl Storage, kind: ParameterKind, id: u16, data: &mut Writer<'_>) -> Outcome {
@@ -96,12 +96,12 @@ fn setting(storage: &impl Storage, kind: ParameterKind, id: u16, data: &mut Writ
         ParameterKind::AllPrograms => 1..=storage.programs(),
         _ => storage.active_program()..=storage.active_program(),
     };
-    data.be(id)?;
+    append(&id, data)?;
     for program in programs {
-        data.be(storage.setting(program, id)?)?;
+        append(&storage.setting(program, id)?, data)?;
     }
     if kind != ParameterKind::Settings {
-        limits.encode(data)?;
+        append(&limits, data)?;
     }
     Ok(())
 }

@@ -3,11 +3,11 @@
 use common_wire::{Be, Emit, Fixed, Writer};
 
 use super::files::Files;
-use super::{Outcome, Storage, parameters, require};
+use super::{Outcome, Storage, append, parameters, require};
 use crate::catalog::{JournalKind, ReplyCode};
 use crate::message::{
-    FlashInfo, FlashKind, FlashSummary, Identification, Identify, JournalInfo, Layout,
-    OscillogramSummary, ReadJournal, Request,
+    FlashKind, FlashSummary, Identification, Identify, JournalInfo, Layout, OscillogramSummary,
+    ReadJournal, Request,
 };
 
 /// A relay without its long commands and replies.
@@ -31,7 +31,7 @@ impl<S: Storage> Service<S> {
     pub(super) fn serve(&mut self, request: &Request<'_>, data: &mut Writer<'_>) -> Outcome {
         let Self { storage, files, .. } = self;
         match request {
-            Request::ReadTime(_) => Ok(storage.time()?.encode(data)?),
+            Request::ReadTime(_) => append(&storage.time()?, data),
             Request::WriteTime(request) => {
                 request
                     .clock
@@ -46,11 +46,11 @@ impl<S: Storage> Service<S> {
             }
             Request::ReadParameters(request) => parameters::read(storage, request, data),
             Request::WriteSettings(request) => parameters::write_settings(storage, request),
-            Request::CountOscillograms(_) => Ok(data.be(storage.oscillogram_count())?),
+            Request::CountOscillograms(_) => append(&storage.oscillogram_count(), data),
             Request::ReadOscillograms(request) => (request.index..storage.oscillogram_count())
                 .take(request.count.into())
                 .try_for_each(|index| Ok(storage.oscillogram(index)?.encode(data)?)),
-            Request::ReadFlash(request) => Ok(flash(storage, request.kind)?.emit(data)?),
+            Request::ReadFlash(request) => flash(storage, request.kind, data),
             Request::ReadEventDescriptor(_) => Ok(storage.event_descriptor()?.emit(data)?),
             Request::ReadAlarmDescriptor(_) => Ok(storage.alarm_descriptor()?.emit(data)?),
             Request::ReadJournal(request) => records(storage, request, data),
@@ -97,24 +97,23 @@ fn oscillograms(storage: &mut impl Storage) -> Outcome<OscillogramSummary> {
     })
 }
 
-fn flash(storage: &mut impl Storage, kind: FlashKind) -> Outcome<FlashInfo<'static>> {
+/// Each kind is encoded apart, so that those which the storage lacks are not linked.
+fn flash(storage: &mut impl Storage, kind: FlashKind, data: &mut Writer<'_>) -> Outcome {
     Ok(match kind {
-        FlashKind::All => FlashInfo::All {
-            summary: FlashSummary {
-                events: storage.journal(JournalKind::Events).unwrap_or_else(blank),
-                messages: storage.journal(JournalKind::Messages).unwrap_or_else(blank),
-                setting_changes: storage
-                    .journal(JournalKind::SettingChanges)
-                    .unwrap_or_else(blank),
-                oscillograms: oscillograms(storage)?,
-                usage: storage.flash_usage()?,
-            },
-            extra: Default::default(),
-        },
-        FlashKind::Oscillograms => FlashInfo::Oscillograms(oscillograms(storage)?),
-        FlashKind::Usage => FlashInfo::Usage(storage.flash_usage()?),
-        FlashKind::Journal(kind) => FlashInfo::Journal(journal(storage, kind)?),
-    })
+        FlashKind::All => FlashSummary {
+            events: storage.journal(JournalKind::Events).unwrap_or_else(blank),
+            messages: storage.journal(JournalKind::Messages).unwrap_or_else(blank),
+            setting_changes: storage
+                .journal(JournalKind::SettingChanges)
+                .unwrap_or_else(blank),
+            oscillograms: oscillograms(storage)?,
+            usage: storage.flash_usage()?,
+        }
+        .encode(data),
+        FlashKind::Oscillograms => oscillograms(storage)?.encode(data),
+        FlashKind::Usage => storage.flash_usage()?.encode(data),
+        FlashKind::Journal(kind) => journal(storage, kind)?.encode(data),
+    }?)
 }
 
 fn records(storage: &mut impl Storage, request: &ReadJournal, data: &mut Writer<'_>) -> Outcome {

@@ -28,6 +28,7 @@ measured_program!(keep! {
     impl catalog::MonthlyDay: is_calendar last_day page_of;
     impl catalog::PerSystem<u32, ReadWrite>: of;
     impl catalog::Register<u32, ReadWrite>: table address number span parse emit;
+    impl catalog::RegisterItem: at find address info;
     impl catalog::RegisterInfo: all find at by_name parse check is_secret takes_effect;
     impl catalog::Ring: depth;
     impl catalog::Rings: ring;
