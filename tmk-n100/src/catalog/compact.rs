@@ -8,8 +8,9 @@ use super::info::{BLOCKS, COMPACT_BLOCKS};
 use super::register::{self, FIRST_HOLDING, FIRST_INPUT};
 use super::{Kind, Mode, RegisterInfo, System};
 
-/// Where an item of system 1 lies: a row of the compact table.
-#[derive(Debug)]
+/// Where an item of system 1 lies: a row of the compact table. Packed, it takes three bytes.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, packed)]
 pub(super) struct Place {
     number: u16,
     count: u8,
