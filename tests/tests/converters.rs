@@ -153,3 +153,77 @@ fn a_trace_says_why_bytes_were_passed_over_and_masks_the_password() {
         assert!(texts.iter().all(|text| !text.contains(part)), "{texts:#?}");
     }
 }
+
+#[test]
+fn a_busy_reply_to_a_repeated_fence_is_not_a_commands_refusal() {
+    let mut sent = 0..;
+    let converter = Converter::new(|_, request| match (sent.next().unwrap(), request) {
+        (1, _) => vec![(1200, devices::relay(request, 500))],
+        (2, _) => vec![(300, sealed(&hex!("01 C1 06")))],
+        (_, &[1, 65, 39, number, ..]) => vec![(5, sealed(&[1, 65, 39, number, 1, 0]))],
+        _ => vec![(5, devices::relay(request, 500))],
+    });
+    let mut relay = altey_modbus::Client::new(converter.link(Config::network()), 1, []);
+    let command = altey_modbus::message::Control::CLOSE_BREAKER;
+    assert_eq!(relay.control(command), Ok(()));
+}
+
+/// Calculators at any address, each of whose registers holds the address that was asked for.
+fn any_calculator(request: &[u8]) -> Vec<u8> {
+    let body = |frame: &[u8], address| [&[address], &frame[1..frame.len() - 2]].concat();
+    sealed(&body(&calculator(&sealed(&body(request, 1))), request[0]))
+}
+
+#[test]
+fn a_connection_lost_under_one_device_puts_all_in_doubt() {
+    let cached = sealed(&hex!("02 04 02 011C"));
+    let converter = Converter::new(|_, request| match request[1] {
+        6 => vec![(5, vec![]), (15, cached.clone())],
+        _ => vec![(20, any_calculator(request))],
+    });
+    let mut link = converter.link(Config::network());
+    link.line().port_kind = PortKind::Reconnecting;
+    link.line().pairing = Pairing::Fenced;
+    for _ in 0..2 {
+        let mut second = tmk_n100::Client::new(&mut link, 2);
+        assert_eq!(second.request(SYSTEM_4).unwrap().get(0), Some(306));
+        assert!(tmk_n100::Client::new(&mut link, 1).request(WRITE).is_err());
+    }
+}
+
+#[test]
+fn a_slow_device_is_fenced_anew_after_another_has_answered() {
+    // The first device's confirmation is answered only at its second try, so one reply is owed.
+    let mut sent = 0..;
+    let converter = Converter::new(|_, request| match sent.next().unwrap() {
+        3 => vec![],
+        _ => vec![(20, any_calculator(request))],
+    });
+    let mut link = converter.link(Config::network());
+    for address in [1, 2] {
+        let mut calculator = tmk_n100::Client::new(&mut link, address);
+        calculator.request(SYSTEM_4).unwrap();
+    }
+    let confirmation = converter.requests().swap_remove(4);
+    assert_eq!(converter.requests()[3], confirmation);
+    converter.deliver(10, &any_calculator(&confirmation));
+    link.line().pairing = Pairing::Fenced;
+    let alike = ReadRegisters {
+        table: Table::Holding,
+        address: 100,
+        count: confirmation[5].into(),
+    };
+    let mut first = tmk_n100::Client::new(&mut link, 1);
+    assert_eq!(first.request(alike).unwrap().get(0), Some(100));
+}
+
+#[test]
+fn a_late_reply_that_may_hold_a_password_is_masked() {
+    let converter = Converter::new(|_, request| after(20, request));
+    converter.deliver(5, &sealed(&[&hex!("01 03 28")[..], &[b'Z'; 40]].concat()));
+    let mut trace = String::new();
+    let tracer = |event: Event<'_>| trace += &format!("{event}\n");
+    let link = Traced::new(converter.link(Config::network()), tracer);
+    tmk_n100::Client::new(link, 1).identify().unwrap();
+    assert!(trace.contains("< stale 01 03 28 **") && !trace.contains("5A 5A"));
+}

@@ -454,6 +454,10 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Protocol for Altey<B> {
         pairing::fence(self.address, fence, nonce, buffer)
     }
 
+    fn stale_secret_from(&self, _: &[u8]) -> Option<usize> {
+        None
+    }
+
     fn check(&self, request: &[u8], frame: &[u8]) -> Result<bool, ParseError> {
         let (request, reply) = (Frame::split(request), Frame::parse(frame)?);
         Ok(reply.function != FUNCTION

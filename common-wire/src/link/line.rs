@@ -76,7 +76,7 @@ pub struct Line {
     /// How long after that nothing may be sent, because a reply may still come.
     hold_ms: u32,
     is_started: bool,
-    /// Whether a frame with a password may still come, so that traces must mask what they pass over.
+    /// Whether a password has been sent or asked for, so that traces must mask noise and echoes.
     pub(super) is_secret_about: bool,
     pub(super) backlog: Backlog,
     pub(super) order: Order,

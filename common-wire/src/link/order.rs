@@ -29,6 +29,9 @@ pub(super) struct Order {
     pub is_shared: bool,
     /// For how many more reads another master is suspected, since a reply that nobody asked for.
     pub wary_reads: u8,
+    /// Whether the last reply's fence was sent more than once. Its other replies may be exceptions,
+    /// and a slow device may give them even after another device has answered.
+    pub has_spares: bool,
     last: Last,
     /// It changes when a fence is answered, and only then: a fence that is sent again must be the
     /// same, or its older replies would be a kind that nobody expects.
@@ -69,6 +72,7 @@ impl Order {
         has_echo: false,
         is_shared: false,
         wary_reads: 0,
+        has_spares: false,
         last: Last::None,
         nonce: 0,
         in_step: [0; 32],
@@ -123,6 +127,10 @@ impl Order {
 
     /// Notes the reply to a request, and whether only copies of it can follow.
     pub fn answered(&mut self, reply: &[u8], is_in_step: bool) {
+        if core::mem::take(&mut self.has_spares) {
+            let previous = self.last_reply.0;
+            self.mark(&previous, false);
+        }
         self.last = Last::Reply;
         copy(reply, &mut self.last_reply.0);
         self.mark(reply, is_in_step);
@@ -150,6 +158,11 @@ impl Order {
     /// Forgets all that a new connection puts in doubt.
     pub fn forget(&mut self) {
         self.last = Last::None;
+        self.doubt_all();
+    }
+
+    /// Like [`forget`](Self::forget), but fences that are under way keep their progress.
+    pub fn doubt_all(&mut self) {
         self.in_step = [0; 32];
     }
 

@@ -56,8 +56,8 @@ pub enum Fence<'a> {
         /// That reply, or its first [`HEAD_LEN`](Self::HEAD_LEN) bytes.
         reply: &'a [u8],
     },
-    /// Like `After`, while `request` is being confirmed. The reply should show the nonce, so that
-    /// another master's confirmation does not pass for it, and must not fit `request`.
+    /// Like `After`, and of another function than `request`: it confirms that, or goes before it. The
+    /// reply should show the nonce, so that another master's confirmation does not pass for it.
     Confirm {
         /// The request.
         request: &'a [u8],
@@ -116,7 +116,7 @@ pub trait Protocol {
     /// A fresh buffer.
     const BUFFER: Self::Buffer;
     /// Whether it has [`fence`](Self::fence) and [`fits`](Self::fits), which it needs if some
-    /// replies have no id, or a short one. Its address must then be a frame's first byte.
+    /// replies have no id, or a short one. A frame must then begin with a byte of address and one of function.
     const HAS_FENCES: bool = false;
     /// Whether [`reply_kind`](Self::reply_kind) may give [`ReplyKind::Unnumbered`].
     const HAS_UNNUMBERED: bool = false;
@@ -192,5 +192,10 @@ pub trait Protocol {
     /// gives short secrets away.
     fn secret_from(&self, _frame: &[u8]) -> Option<usize> {
         None
+    }
+
+    /// Like [`secret_from`](Self::secret_from), for a reply whose request is not known.
+    fn stale_secret_from(&self, _reply: &[u8]) -> Option<usize> {
+        Some(self.address_len() + 1)
     }
 }

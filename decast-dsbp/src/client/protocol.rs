@@ -208,6 +208,14 @@ impl Protocol for Dsbp {
         }
     }
 
+    fn stale_secret_from(&self, reply: &[u8]) -> Option<usize> {
+        match self.carrier.split(reply).function {
+            function::READ_PARAMETER | function::READ_PARAMETERS => Some(self.address_len() + 1),
+            // It may be a late echo.
+            _ => self.secret_from(reply),
+        }
+    }
+
     fn check(&self, request: &[u8], frame: &[u8]) -> Result<bool, ParseError> {
         if self.is_discovery(request) {
             return discovery::parse_reply(frame).map(|_| true);

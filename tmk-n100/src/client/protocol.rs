@@ -106,6 +106,15 @@ impl Protocol for Tmk {
         pairing::fence(self.address, fence, nonce, buffer)
     }
 
+    fn stale_secret_from(&self, reply: &[u8]) -> Option<usize> {
+        // The passwords are holding registers.
+        match *reply {
+            [_, modbus::function::READ_HOLDING, ..] => Some(3),
+            [_, modbus::function::WRITE_REGISTER, ..] => frame::secret_from(reply),
+            _ => None,
+        }
+    }
+
     fn check(&self, _: &[u8], frame: &[u8]) -> Result<bool, ParseError> {
         Frame::parse(frame).map(|_| true)
     }

@@ -103,6 +103,14 @@ impl<P: Protocol> Session<P> {
                 Knowledge::Nothing => Some((Leg::Opening, Fence::First { request })),
                 Knowledge::HalfOpen => Some((Leg::Fence, Fence::Second)),
                 Knowledge::InStep(None) => None,
+                // An exception to the fence's other try would pass for the write's refusal.
+                Knowledge::InStep(Some(reply))
+                    if line.order.has_spares
+                        && !self.outgoing.effect.is_repeatable()
+                        && request.get(1) == reply.get(1) =>
+                {
+                    Some((Leg::Fence, Fence::Confirm { request, reply }))
+                }
                 Knowledge::InStep(Some(reply)) if self.protocol.fits(request, reply).is_err() => {
                     None
                 }
@@ -165,6 +173,7 @@ impl<P: Protocol> Session<P> {
             Leg::Opening => line.order.half_opened(frame),
             Leg::Fence | Leg::Confirmation => line.order.fenced(frame),
         }
+        line.order.has_spares = self.tries > 1;
         if self.is_confirming() {
             return self.end_confirmation(line, now);
         }

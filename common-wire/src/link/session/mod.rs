@@ -275,14 +275,16 @@ impl<P: Protocol> Session<P> {
             return line.port_kind == PortKind::Reconnecting;
         }
         let was_sent = !self.is_draining();
-        if was_sent && !self.effect().is_repeatable() {
+        let is_write_lost = was_sent && !self.effect().is_repeatable();
+        let may_retry =
+            line.port_kind == PortKind::Reconnecting && !(was_sent && self.retries_left == 0);
+        if is_write_lost || !may_retry {
+            line.order.forget();
             line.hold(now, self.settle_ms(line));
             self.state = State::Lost;
-            return true;
+            return is_write_lost;
         }
-        if line.port_kind != PortKind::Reconnecting || (was_sent && self.retries_left == 0) {
-            return false;
-        }
+        line.order.doubt_all();
         self.retries_left -= u8::from(was_sent);
         self.inbox.clear();
         line.hold(now, 0);

@@ -131,7 +131,7 @@ impl<P: Protocol> Session<P> {
         &self,
         found: Range<usize>,
         answer: Result<ReplyKind, Reason>,
-        line: &mut Line,
+        line: &Line,
         now: Instant,
         tracer: &mut impl Tracer,
     ) {
@@ -143,15 +143,9 @@ impl<P: Protocol> Session<P> {
             Ok(_) => EventKind::Received,
             Err(reason) => EventKind::PassedOver(reason),
         };
-        let secret_from = if answer.is_ok() {
-            let secret_from = self.protocol.secret_from(self.sent());
-            // All older replies have passed, but this one may come again.
-            line.is_secret_about = secret_from.is_some();
-            secret_from
-        } else if line.is_secret_about {
-            Some(self.protocol.address_len() + 1)
-        } else {
-            self.protocol.secret_from(frame)
+        let secret_from = match answer {
+            Ok(_) => self.protocol.secret_from(self.sent()),
+            Err(_) => self.protocol.stale_secret_from(frame),
         };
         tracer.event(Event::new(now, kind, frame).secret_from(secret_from));
     }
