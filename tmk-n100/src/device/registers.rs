@@ -56,7 +56,7 @@ fn field_of(time: LocalTime, index: usize) -> Option<u16> {
     fields.get(index).copied().map(u16::from)
 }
 
-fn own_bytes<'a>(item: RegisterItem, buffer: &'a mut [u8]) -> Outcome<&'a mut [u8]> {
+fn own_bytes(item: RegisterItem, buffer: &mut [u8]) -> Outcome<&mut [u8]> {
     buffer
         .get_mut(..2 * usize::from(item.count))
         .ok_or(Exception::DeviceFailure)
