@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use common_wire::link::embedded_io::ErrorKind::{ConnectionReset, InvalidData, Other};
+use common_wire::link::embedded_io::ErrorKind::{ConnectionReset, InvalidData, Other, OutOfMemory};
 use common_wire::link::{ByteTime, Config, Error, Link, PortKind, Responder, Rs485, WhileBusy};
 use decast_dsbp::Address;
 use decast_dsbp::catalog::ChannelId;

@@ -28,9 +28,9 @@ pub enum Pairing {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum PortKind {
-    /// Any `embedded-io` port. A read that fails with the kind `Other` or `InvalidData` is a framing,
-    /// parity or overrun error: it counts as noise, and is reported only if no reply comes. Any other
-    /// error ends the call.
+    /// Any `embedded-io` port. A read that fails with the kind `Other`, `InvalidData` or `OutOfMemory`
+    /// is a framing, parity or overrun error: it counts as noise, and is reported only if no reply
+    /// comes. Any other error ends the call.
     #[default]
     Uart,
     /// A socket or another stream of the operating system. A write that was under way ends with

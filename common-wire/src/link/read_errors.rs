@@ -33,10 +33,7 @@ impl<E: embedded_io::Error> ReadErrors<E> {
         let repeats = core::mem::take(&mut self.in_a_row);
         match result {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error)
-                if self.is_uart
-                    && matches!(error.kind(), ErrorKind::Other | ErrorKind::InvalidData) =>
-            {
+            Err(error) if self.is_uart && is_line_fault(error.kind()) => {
                 self.noise = Some(error);
             }
             result => return moved(result).map(Some),
@@ -56,4 +53,13 @@ impl<E: embedded_io::Error> ReadErrors<E> {
             (fault, _) => fault.widen(),
         }
     }
+}
+
+/// Whether HALs give this kind to a framing, parity or overrun error.
+#[inline]
+fn is_line_fault(kind: ErrorKind) -> bool {
+    matches!(
+        kind,
+        ErrorKind::Other | ErrorKind::InvalidData | ErrorKind::OutOfMemory
+    )
 }

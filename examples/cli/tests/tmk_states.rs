@@ -51,6 +51,7 @@ fn the_clock_and_the_start_of_operation_have_their_own_names() {
     let mut model = Model::new();
     model.set(30002, &[19, 9, 15, 8, 0, 0]);
     ask(&model, "time").assert_fails(1, "clock is not set");
+    assert!(ask(&model, "current").err.contains("clock is not set"));
     model.set(40003, &[25, 11, 28, 13, 45, 58]);
     assert_eq!(
         column(&ask(&model, "time --json"), "time"),

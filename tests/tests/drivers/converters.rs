@@ -103,6 +103,18 @@ fn a_part_without_the_first_block_is_not_taken_even_without_fences() {
 }
 
 #[test]
+fn the_last_part_of_the_day_before_is_not_taken_even_out_of_order() {
+    let mut sent = 0..;
+    let converter = Converter::new(|_, request| match *request {
+        [1, 0x41, 1, 0xC0, page, ..] if sent.next().unwrap() % 2 == 0 => {
+            after(5, &sealed(&[1, 0x41, 1, 0xC0, page - 1, 0, 1]))
+        }
+        _ => after(5, request),
+    });
+    read_pages(&mut connect(&converter), ArchiveKind::Daily, 3);
+}
+
+#[test]
 fn a_second_masters_reply_is_never_taken() {
     let theirs = calculator(&hex!("01 04 0054 0001 0000"));
     for percent in [16, 100] {

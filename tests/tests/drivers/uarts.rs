@@ -19,7 +19,7 @@ fn link<'u, 'a, P>(
 
 #[test]
 fn framing_errors_at_the_turn_around_cost_no_time() {
-    for turn_around in [(1, Other), (1, InvalidData), (20, Other)] {
+    for turn_around in [(1, Other), (1, InvalidData), (1, OutOfMemory), (20, Other)] {
         let habits = Habits {
             turn_around: Some(turn_around),
             ..Habits::default()

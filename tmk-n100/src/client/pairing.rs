@@ -104,7 +104,7 @@ fn are_its_pages(asked: ReadPages, given: ReadPages) -> bool {
         Direction::Forward => given.page < count,
         Direction::Backward => asked.page < count,
     };
-    let is_part = has_blocks && (blocks != wanted || !wanted.contains(Blocks::COMMON));
+    let is_part = has_blocks && blocks != wanted;
     follows_on(asked, given) || wraps || (is_part && given.page == asked.page)
 }
 

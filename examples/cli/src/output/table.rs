@@ -91,7 +91,7 @@ impl Output {
         if let Some(bar) = table.bar.take() {
             bar.finish_and_clear();
         }
-        if filled.is_ok() && table.rows == 0 {
+        if filled.is_ok() && table.rows == 0 && !table.output.has_failed {
             table.header()?;
             table.output.note("there are no rows");
         }

@@ -83,11 +83,6 @@ pub fn run(Arguments { command, link }: &Arguments, output: &mut Output) -> Resu
 }
 
 fn dispatch(command: &Command, target: &Target<impl Framing>, output: &mut Output) -> Result<()> {
-    let read = |registers: &[RegisterInfo], output: &mut Output| {
-        target.with_calculator(output, |calculator, output| {
-            read::print(calculator, registers, output)
-        })
-    };
     match command {
         Command::Identify => {
             let mut calculator = target.connect()?;
@@ -95,8 +90,12 @@ fn dispatch(command: &Command, target: &Target<impl Framing>, output: &mut Outpu
             identity.mismatch().inspect(|it| output.warning(it));
             output.value(&identity)
         }
-        Command::Current(systems) => read(&read::current(&systems.chosen()), output),
-        Command::Get { registers } => read(registers, output),
+        Command::Current(systems) => target.with_calculator(output, |calculator, output| {
+            read::print_current(calculator, &systems.chosen(), output)
+        }),
+        Command::Get { registers } => target.with_calculator(output, |calculator, output| {
+            read::print(calculator, registers, output)
+        }),
         Command::Set(set) => set.run(target, output),
         Command::Time { action } => clock::run(action.as_ref(), target, output),
         Command::Archive(archive) => archive.run(target, output),

@@ -129,8 +129,8 @@ impl Batch {
             }
             .into());
         }
-        // Nothing else in a reply says which page it is. After part of a page, either is likely.
-        if reply.next != self.request.page || blocks == self.blocks {
+        // Nothing else in a reply says which page it is. After a reply that was cut, either is likely.
+        if reply.next != self.request.page || blocks == self.request.blocks {
             let expected = course.step(self.request.page, count);
             ParseError::check_equal("next page", expected, reply.next)?;
         }

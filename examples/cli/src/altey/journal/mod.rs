@@ -172,7 +172,7 @@ impl Arguments {
 /// The relay's zone, as far as it tells.
 fn read_zone(relay: &mut Relay<impl Line>) -> Result<Option<Zone>> {
     let clock = match relay.request(ReadTime) {
-        Err(refusal @ Error::Refused(_)) => {
+        Err(refusal @ (Error::Refused(_) | Error::Timeout { .. })) => {
             note(format_args!(
                 "there is no local time without the clock: {refusal}"
             ));
@@ -181,7 +181,7 @@ fn read_zone(relay: &mut Relay<impl Line>) -> Result<Option<Zone>> {
         clock => clock?,
     };
     let rule = match relay.request(ReadDaylightSaving) {
-        Err(Error::Refused(_)) => {
+        Err(Error::Refused(_) | Error::Timeout { .. }) => {
             note(
                 "the relay does not give its daylight-saving rule, so every local time has today's offset",
             );
