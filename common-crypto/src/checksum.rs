@@ -4,12 +4,14 @@ use core::fmt;
 
 use crc::{Crc, Digest};
 
-#[cfg(not(target_os = "none"))]
-type Tables = crc::Table<16>;
-
 // Even one 16-bit table takes 512 bytes of flash, and bit by bit still outruns a serial line.
-#[cfg(target_os = "none")]
-type Tables = crc::NoTable;
+const IS_SMALL: bool = cfg!(any(
+    target_os = "none",
+    target_pointer_width = "16",
+    all(feature = "small-crc", not(feature = "fast-crc")),
+));
+
+type Tables = crc::Table<{ if IS_SMALL { 0 } else { 16 } }>;
 
 macro_rules! checksum {
     ($(#[$doc:meta])* $name:ident, $width:ty, $algorithm:ident) => {
@@ -86,4 +88,14 @@ checksum! {
     ///
     /// These parameters are a reading of the specification that no device has confirmed.
     Crc8Dsbp, u8, CRC_8_NRSC_5
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_features_choose_the_tables() {
+        let table_bytes = size_of_val(&super::CRC_16_MODBUS).saturating_sub(size_of::<usize>());
+        let is_small = cfg!(feature = "small-crc") && !cfg!(feature = "fast-crc");
+        assert_eq!(table_bytes, if is_small { 0 } else { 8192 });
+    }
 }

@@ -28,13 +28,15 @@
 //!
 //! # Speed and size
 //!
-//! The target decides, with nothing to set:
+//! The target decides:
 //!
 //! | Target | XTEA | CRC |
 //! | --- | --- | --- |
 //! | x86-64 | Many blocks at once, with AVX2 where the CPU has it | 16 tables |
 //! | Other hosts | Many blocks at once, in portable code | 16 tables |
 //! | Bare metal (`target_os = "none"`) | One block at a time | No table |
+//!
+//! A target with 16-bit pointers never has a table.
 //!
 //! # Security
 //!
@@ -44,6 +46,9 @@
 //! # Features
 //!
 //! `defmt` implements `defmt::Format` for [`Key`], which stays hidden, and [`KeyError`].
+//!
+//! `small-crc` drops the CRC tables, 8 KB for each 16-bit CRC, on any target: ESP-IDF or wasm, for
+//! instance. `fast-crc` cancels it, so that a build with `--all-features` keeps them.
 
 #![no_std]
 #![deny(
