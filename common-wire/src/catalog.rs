@@ -82,7 +82,7 @@ impl Limits {
                 "each character's code",
                 byte.into(),
                 min as usize,
-                max as usize,
+                crate::saturating_usize(max),
             )
         })
     }

@@ -7,6 +7,7 @@ use crate::{BuildError, Bytes, Format, Meaning, ParseError, Scalar, Secret, Text
 /// The type of a catalog item's value. Scalars are little-endian.
 ///
 /// A type that borrows names itself with `'static`: the codec `Text<'static>` reads a `Text<'a>`.
+/// Implement it for every lifetime all the same, or a future that uses it cannot be spawned.
 pub trait Codec {
     /// The value, which may borrow from the frame.
     type Value<'a>: Copy;
@@ -38,7 +39,7 @@ impl<T: Scalar> Codec for T {
 
 macro_rules! borrowed {
     ($($type:ident: $bytes:ident),*) => {$(
-        impl Codec for $type<'static> {
+        impl Codec for $type<'_> {
             type Value<'a> = $type<'a>;
 
             #[inline]

@@ -33,6 +33,7 @@ extern crate std;
 pub mod access;
 pub mod catalog;
 mod codec;
+mod collector;
 mod error;
 mod fixed;
 pub mod link;
@@ -45,6 +46,7 @@ mod reader;
 mod scalar;
 mod seq;
 pub mod shared;
+mod size;
 mod text;
 mod time;
 pub mod unit;
@@ -53,6 +55,7 @@ mod writer;
 #[cfg(feature = "serde")]
 pub use codec::Named;
 pub use codec::{Codec, Range};
+pub use collector::Collector;
 pub use error::{BuildError, ParseError};
 pub use fixed::{Be, Fields, Fixed, Le};
 #[cfg(feature = "serde")]
@@ -63,6 +66,7 @@ pub use quantity::Quantity;
 pub use reader::Reader;
 pub use scalar::{Format, Meaning, Scalar};
 pub use seq::{Emit, Seq};
+pub use size::saturating_usize;
 pub use text::{Bytes, Secret, Text};
 pub use time::{LocalTime, UtcTime};
 pub use writer::Writer;
@@ -71,6 +75,7 @@ pub use writer::Writer;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::macros::lowercase;
+    pub use crate::text::DisplayWith;
     pub use bitflags;
     #[cfg(feature = "async")]
     pub use embassy_futures::yield_now;

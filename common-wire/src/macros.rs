@@ -177,11 +177,23 @@ macro_rules! serialize_as_text {
     )*};
 }
 
-/// Implements `Deserialize` from the string that `FromStr` takes.
+/// Implements `Deserialize` from the string that `FromStr` takes, or that the given function reads
+/// into an `Option`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! deserialize_from_text {
     ($type:ty, $expected:literal) => {
+        $crate::deserialize_from_text!(@visit $type, $expected, |text| text.parse().map_err(E::custom));
+    };
+
+    ($type:ty, $expected:literal, $read:expr) => {
+        $crate::deserialize_from_text!(@visit $type, $expected, |text| {
+            let read: fn(&str) -> ::core::option::Option<$type> = $read;
+            read(text).ok_or_else(|| E::invalid_value(::serde::de::Unexpected::Str(text), &$expected))
+        });
+    };
+
+    (@visit $type:ty, $expected:literal, |$text:ident| $result:expr) => {
         #[cfg(feature = "serde")]
         impl<'de> ::serde::Deserialize<'de> for $type {
             fn deserialize<D: ::serde::Deserializer<'de>>(
@@ -198,9 +210,9 @@ macro_rules! deserialize_from_text {
 
                     fn visit_str<E: ::serde::de::Error>(
                         self,
-                        text: &str,
+                        $text: &str,
                     ) -> ::core::result::Result<$type, E> {
-                        text.parse().map_err(E::custom)
+                        $result
                     }
                 }
 

@@ -2,6 +2,7 @@
 
 pub use crate::link::{Config, Cursor, Gap, GapCause, Instant, Link};
 pub use crate::{
-    Be, BuildError, Bytes, Codec, Emit, Format, Le, List, LocalTime, Meaning, Number, ParseError,
-    Quantity, Range, Reader, Scalar, Secret, Seq, Text, UtcTime, Writer, access, link, unit,
+    Be, BuildError, Bytes, Codec, Collector, Emit, Format, Le, List, LocalTime, Meaning, Number,
+    ParseError, Quantity, Range, Reader, Scalar, Secret, Seq, Text, UtcTime, Writer, access, link,
+    unit,
 };

@@ -241,8 +241,9 @@ mod serialize {
     impl Serialize for Text<'_> {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
             if let Some(characters) = self.as_windows_1251() {
-                let text =
-                    fmt::from_fn(|f| characters.clone().try_for_each(|one| f.write_char(one)));
+                let text = super::DisplayWith(|f: &mut fmt::Formatter<'_>| {
+                    characters.clone().try_for_each(|one| f.write_char(one))
+                });
                 return serializer.collect_str(&text);
             }
             match self.as_str() {
@@ -253,4 +254,14 @@ mod serialize {
     }
 
     crate::serialize_as_text!(Bytes<'_>, Secret<'_>);
+}
+
+/// Displays what a closure writes. `fmt::from_fn` is newer than our `rust-version`.
+#[allow(missing_debug_implementations, reason = "it is only ever displayed")]
+pub struct DisplayWith<F>(pub F);
+
+impl<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result> fmt::Display for DisplayWith<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (self.0)(f)
+    }
 }

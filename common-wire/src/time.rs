@@ -13,7 +13,8 @@ const DAYS_IN_400_YEARS: u32 = 146_097;
 /// A reading of a clock whose zone the protocol does not state.
 ///
 /// The fields are what the device sent, so they need not form a real date: see
-/// [`is_valid`](Self::is_valid). One that does not prints as `invalid (…)`, and serialises as none.
+/// [`is_valid`](Self::is_valid). One that does not prints as `invalid (…)`, and serialises as none,
+/// which only an `Option<LocalTime>` reads back.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct LocalTime {
@@ -256,3 +257,34 @@ impl serde::Serialize for LocalTime {
         }
     }
 }
+
+#[cfg(feature = "serde")]
+impl LocalTime {
+    /// Reads only what a real time prints as. `FromStr` would take a text that has been cut short.
+    #[doc(hidden)]
+    pub fn from_printed(text: &str) -> Option<Self> {
+        fn field<T: FromStr>(digits: Option<&str>, len: usize) -> Option<T> {
+            let digits = digits.filter(|digits| digits.len() == len)?;
+            digits.parse().ok().filter(|_| !digits.starts_with('+'))
+        }
+        let (date, time) = text.split_once('T')?;
+        let (mut date, mut time) = (date.splitn(3, '-'), time.splitn(3, ':'));
+        let year = date.next();
+        let year = field(year, 4).or_else(|| field(year, 5).filter(|&year| year > 9999))?;
+        let day = Self::date(year, field(date.next(), 2)?, field(date.next(), 2)?);
+        let mut part = || field(time.next(), 2);
+        day.at(part()?, part()?, part()?).valid()
+    }
+}
+
+crate::deserialize_from_text!(
+    LocalTime,
+    "a real local time, as YYYY-MM-DDTHH:MM:SS",
+    LocalTime::from_printed
+);
+
+crate::deserialize_from_text!(
+    UtcTime,
+    "a real time from 1970 to 2106, as YYYY-MM-DDTHH:MM:SSZ",
+    |text| LocalTime::from_printed(text.strip_suffix('Z')?)?.to_utc(0)
+);

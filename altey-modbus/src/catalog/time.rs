@@ -41,11 +41,13 @@ macro_rules! times {
 times! {
     /// A moment in UTC, as milliseconds since 1970. It prints and serialises in ISO 8601.
     ///
-    /// One that is not [valid](Self::is_valid) prints as `invalid (…)`, and serialises as none.
+    /// One that is not [valid](Self::is_valid) prints as `invalid (…)`, and serialises as none,
+    /// which only an `Option` reads back.
     Timestamp;
     /// A moment in UTC, as seconds since 1970. It prints and serialises in ISO 8601.
     ///
-    /// One that is not [valid](Self::is_valid) prints as `invalid (…)`, and serialises as none.
+    /// One that is not [valid](Self::is_valid) prints as `invalid (…)`, and serialises as none,
+    /// which only an `Option` reads back.
     UnixSeconds;
 }
 
@@ -69,11 +71,13 @@ impl Timestamp {
     /// `2025-01-31T09-05-00.250Z`.
     pub fn file_stem(self) -> Option<impl fmt::Display> {
         let time = self.valid()?.to_local(0);
-        Some(fmt::from_fn(move |f| {
-            write!(f, "{}-{:02}-{:02}T", time.year, time.month, time.day)?;
-            write!(f, "{:02}-{:02}-{:02}", time.hour, time.minute, time.second)?;
-            write!(f, ".{:03}Z", self.0 % 1000)
-        }))
+        Some(common_wire::__private::DisplayWith(
+            move |f: &mut fmt::Formatter<'_>| {
+                write!(f, "{}-{:02}-{:02}T", time.year, time.month, time.day)?;
+                write!(f, "{:02}-{:02}-{:02}", time.hour, time.minute, time.second)?;
+                write!(f, ".{:03}Z", self.0 % 1000)
+            },
+        ))
     }
 }
 
@@ -103,3 +107,25 @@ impl fmt::Display for UnixSeconds {
         }
     }
 }
+
+#[cfg(feature = "serde")]
+fn seconds_of(printed: &str) -> Option<u64> {
+    LocalTime::from_printed(printed)?.seconds().try_into().ok()
+}
+
+common_wire::deserialize_from_text!(
+    Timestamp,
+    "a real time from 1970 to 9999, as YYYY-MM-DDTHH:MM:SS.mmmZ",
+    |text| {
+        let (time, millis) = text.strip_suffix('Z')?.split_once('.')?;
+        let is_millis = millis.len() == 3 && millis.bytes().all(|byte| byte.is_ascii_digit());
+        let millis: u64 = millis.parse().ok().filter(|_| is_millis)?;
+        Timestamp(1000 * seconds_of(time)? + millis).valid()
+    }
+);
+
+common_wire::deserialize_from_text!(
+    UnixSeconds,
+    "a real time from 1970 to 9999, as YYYY-MM-DDTHH:MM:SSZ",
+    |text| UnixSeconds(seconds_of(text.strip_suffix('Z')?)?).valid()
+);

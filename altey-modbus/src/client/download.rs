@@ -4,7 +4,7 @@ use core::fmt;
 
 use common_wire::link::embedded_io::{Error as _, Write};
 use common_wire::link::{Call, Gap, GapCause, Instant, Operation, Procedure, Progress, Task};
-use common_wire::{BuildError, Text, Writer};
+use common_wire::{BuildError, Text, Writer, saturating_usize};
 
 use super::failure::{is_declined, is_handle_gone, is_lost, is_too_much};
 use super::handle::{Handle, Patience, cut_stream, store, wrong_size};
@@ -154,7 +154,7 @@ impl<'a, S: Write, F: FnMut(Progress)> Download<'a, S, F> {
             return Err(cut_stream(handle.offset));
         }
         // A stream that has begun anew repeats what has already come.
-        let repeated = self.received.saturating_sub(chunk.offset) as usize;
+        let repeated = saturating_usize(self.received.saturating_sub(chunk.offset));
         let bytes = chunk.data.as_bytes().get(repeated..).unwrap_or_default();
         if !bytes.is_empty() {
             self.received = handle.offset;

@@ -2,7 +2,7 @@
 
 use common_wire::link::embedded_io::{Error as _, ErrorKind, Write};
 use common_wire::link::{Call, Instant, Operation};
-use common_wire::{BuildError, ParseError, Writer};
+use common_wire::{BuildError, ParseError, Writer, saturating_usize};
 
 use crate::catalog::Compression;
 use crate::message::{
@@ -144,10 +144,18 @@ impl Handle {
 }
 
 pub(super) fn wrong_size(expected: u32, found: u32) -> Fault {
-    Fault::Malformed(ParseError::Length {
-        field: "the file",
-        expected: expected as usize,
-        found: found as usize,
+    Fault::Malformed(match (expected.try_into(), found.try_into()) {
+        (Ok(expected), Ok(found)) => ParseError::Length {
+            field: "the file",
+            expected,
+            found,
+        },
+        // A file may be longer than a 16-bit `usize` can say.
+        _ => ParseError::Mismatch {
+            field: "length of the file",
+            expected,
+            found,
+        },
     })
 }
 
@@ -170,8 +178,8 @@ pub(super) fn store(
         match sink.write(bytes).map_err(|error| error.kind()) {
             Ok(0) | Err(ErrorKind::WriteZero) => {
                 return Err(Fault::BufferTooSmall {
-                    needed: needed as usize,
-                    available: *stored as usize,
+                    needed: saturating_usize(needed),
+                    available: saturating_usize(*stored),
                 });
             }
             Ok(count) => {

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use common_wire::ParseError;
+use common_wire::{ParseError, saturating_usize};
 use miniz_oxide::inflate::TINFLStatus;
 use miniz_oxide::inflate::core::inflate_flags::{
     TINFL_FLAG_HAS_MORE_INPUT, TINFL_FLAG_PARSE_ZLIB_HEADER,
@@ -92,7 +92,7 @@ impl Inflate for Inflater {
         match input.len() {
             0 => Ok(()),
             count => Err(ParseError::Trailing {
-                offset: self.consumed as usize,
+                offset: saturating_usize(self.consumed),
                 count,
             }
             .into()),

@@ -7,7 +7,7 @@ use core::fmt;
 use common_wire::link::{
     Call, Effect, Extent, Fence, Operation, Outgoing, Procedure, Protocol, ReplyKind,
 };
-use common_wire::{BuildError, Bytes, ParseError, Writer, modbus};
+use common_wire::{BuildError, Bytes, ParseError, Writer, modbus, saturating_usize};
 
 use super::pairing;
 use crate::catalog::ReplyCode;
@@ -194,7 +194,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Altey<B> {
     fn max_reply_len(&self) -> usize {
         let width = self.layout.buffer_size.min(self.layout.buffer_offset);
         let countable = field_max(width).saturating_sub(self.layout.buffer_status.into());
-        self.buffer.as_ref().len().min(countable as usize)
+        self.buffer.as_ref().len().min(saturating_usize(countable))
     }
 
     fn fragment(&self, command: Command, offset: usize) -> Fragment<'_> {
@@ -258,7 +258,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Altey<B> {
         } else {
             let layout = self.layout;
             let size = BufferSize { layout }.reply(data)?;
-            let needed = size.saturating_sub(layout.buffer_status.into()) as usize;
+            let needed = saturating_usize(size.saturating_sub(layout.buffer_status.into()));
             let available = self.buffer.as_ref().len();
             if needed > available {
                 return Err(Fault::BufferTooSmall { needed, available });

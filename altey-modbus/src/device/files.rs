@@ -1,6 +1,6 @@
 //! Open files: subfunctions 31, 33, 34, 42, 44 and 45.
 
-use common_wire::{Bytes, Writer};
+use common_wire::{Bytes, Writer, saturating_usize};
 
 use super::{Compressed, File, Outcome, Storage, require};
 use crate::catalog::{Compression, ReplyCode};
@@ -134,7 +134,7 @@ impl Files {
             data: Bytes::default(),
         };
         header.write(&layout, data)?;
-        storage.read_file(file, offset, data.reserve(len.min(left) as usize)?)
+        storage.read_file(file, offset, data.reserve(saturating_usize(len.min(left)))?)
     }
 
     pub(super) fn read_compressed(

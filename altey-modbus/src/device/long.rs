@@ -2,7 +2,7 @@
 
 use common_wire::link::Instant;
 use common_wire::modbus::{Exception, function};
-use common_wire::{Bytes, Emit, Writer};
+use common_wire::{Bytes, Emit, Writer, saturating_usize};
 
 use super::service::Service;
 use super::{Outcome, Place, Relay, Storage, require, respond};
@@ -71,10 +71,10 @@ impl<const N: usize> Held<N> {
             Request::ReadBuffer(part) => {
                 let rest = self
                     .read()?
-                    .get(part.offset as usize..)
+                    .get(saturating_usize(part.offset)..)
                     .ok_or(ReplyCode::BadParameters)?;
                 data.bytes(
-                    rest.get(..data.room().min(part.len as usize))
+                    rest.get(..data.room().min(saturating_usize(part.len)))
                         .unwrap_or(rest),
                 )?;
             }
@@ -125,8 +125,8 @@ impl<const N: usize> Command<N> {
     fn add(&mut self, fragment: &Fragment<'_>) -> Outcome {
         let (part, start, end) = (
             fragment.data.as_bytes(),
-            fragment.offset as usize,
-            fragment.end() as usize,
+            saturating_usize(fragment.offset),
+            saturating_usize(fragment.end()),
         );
         require(
             !part.is_empty() && fragment.end() <= fragment.total,

@@ -20,7 +20,7 @@ pub(super) fn answer(
     require(fits, Exception::IllegalValue)?;
     match Request::parse(frame).map_err(|_| Exception::IllegalValue)? {
         Request::ReadRegisters(request) => {
-            let len = 2 * usize::from(request.count);
+            let len = usize::from(request.count).saturating_mul(2);
             require(len < data.room(), Exception::IllegalValue)?;
             let last = last_address(request.address, request.count)?;
             data.u8(len as u8)?;

@@ -30,10 +30,12 @@ common_wire::layout! { Be;
     ///
     /// The offset that subfunction 4 reads includes summer time, while subfunction 5 takes the zone
     /// alone. **Writing back what was read in summer moves the zone.**
+    #[cfg_attr(feature = "serde", derive(serde::Deserialize))]
     pub struct RelayTime {
         /// The moment.
         pub utc: Timestamp,
         /// How far local time is ahead of UTC: with summer time when read, without it when written.
+        #[cfg_attr(feature = "serde", serde(deserialize_with = "deserialize_offset"))]
         pub offset: Quantity<i16, Minute>,
     }
 
@@ -67,6 +69,40 @@ fixed_operations! {
     WriteTime: WRITE_TIME, Write => (), |request: &WriteTime| request.clock.check();
     ReadDaylightSaving: READ_DAYLIGHT_SAVING, Read => DaylightSaving;
     WriteDaylightSaving: WRITE_DAYLIGHT_SAVING, Write => (), |request: &WriteDaylightSaving| request.rule.check();
+}
+
+/// Reads an offset in minutes. A quantity serialises as signed or unsigned by its value, so a format
+/// that does not record which, as postcard, gives an error here rather than a wrong zone.
+#[cfg(feature = "serde")]
+pub(super) fn deserialize_offset<'de, D: serde::Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Quantity<i16, Minute>, D::Error> {
+    use serde::de::{Deserializer, Error, Unexpected, Visitor};
+
+    struct Minutes;
+
+    impl<'de> Visitor<'de> for Minutes {
+        type Value = i16;
+
+        fn expecting(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            f.write_str("an offset in whole minutes, within 16 bits")
+        }
+
+        fn visit_i64<E: Error>(self, minutes: i64) -> Result<i16, E> {
+            i16::try_from(minutes).map_err(|_| E::invalid_value(Unexpected::Signed(minutes), &self))
+        }
+
+        fn visit_u64<E: Error>(self, minutes: u64) -> Result<i16, E> {
+            i16::try_from(minutes)
+                .map_err(|_| E::invalid_value(Unexpected::Unsigned(minutes), &self))
+        }
+
+        fn visit_newtype_struct<D: Deserializer<'de>>(self, inner: D) -> Result<i16, D::Error> {
+            inner.deserialize_any(self)
+        }
+    }
+
+    deserializer.deserialize_any(Minutes).map(Quantity::new)
 }
 
 /// Fails unless an offset is less than a day.

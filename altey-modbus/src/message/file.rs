@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use common_wire::saturating_usize;
+
 use super::layout::{low_bits, read_field, write_field};
 use super::*;
 use crate::catalog::{Compression, Timestamp};
@@ -180,7 +182,7 @@ impl<'a> OpenFile<'a> {
     ) -> Result<Self, ParseError> {
         let len = match layout.path_length {
             0 => Text::new(reader.peek()).as_bytes().len() + 1,
-            width => read_field(reader, width, "path length")? as usize,
+            width => saturating_usize(read_field(reader, width, "path length")?),
         };
         let path = text(reader.take(len, "path")?);
         let mode = read_field(reader, layout.mode, Self::MODE)?;
@@ -279,7 +281,7 @@ impl Operation<Refusal> for ReadFile {
     fn reply<'a>(&self, data: &'a [u8]) -> Result<Chunk<'a>, Fault> {
         let chunk = Chunk::parse(data, self.id, self.offset, false, self.layout.offset)?;
         let len = chunk.data.as_bytes().len();
-        ParseError::check_length("the fragment", len.min(self.len as usize), len)?;
+        ParseError::check_length("the fragment", len.min(saturating_usize(self.len)), len)?;
         Ok(chunk)
     }
 }

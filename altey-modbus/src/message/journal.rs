@@ -1,5 +1,7 @@
 //! Reading a journal's records as they are on the wire: subfunctions 25 and 26.
 
+use common_wire::saturating_usize;
+
 use super::*;
 use crate::catalog::{JournalKind, Timestamp};
 
@@ -99,17 +101,21 @@ impl Operation<Refusal> for ReadJournal {
         let mut reader = Reader::new(data);
         let (index, count): (u32, u32) = (reader.be("index")?, reader.be("count")?);
         ParseError::check_equal("index", self.index, index)?;
-        ParseError::check_count("records", count.min(self.count) as usize, count as usize)?;
+        ParseError::check_count(
+            "records",
+            saturating_usize(count.min(self.count)),
+            saturating_usize(count),
+        )?;
         // No field gives a record's size, but the reply's length does.
         let body_len = reader
             .peek()
             .len()
-            .checked_div(count as usize)
+            .checked_div(saturating_usize(count))
             .unwrap_or(0)
             .saturating_sub(Record::HEADER_LEN);
         let records = List::sized(
             &mut reader,
-            count as usize,
+            saturating_usize(count),
             Record::HEADER_LEN + body_len,
             body_len,
             "records",

@@ -1,5 +1,7 @@
 //! Messages that outgrow a frame: subfunctions 239 to 242. A client sends these by itself.
 
+use common_wire::saturating_usize;
+
 use super::layout::{read_field, write_field};
 use super::*;
 
@@ -185,7 +187,7 @@ impl Operation<Refusal> for ReadBuffer {
     fn reply<'a>(&self, data: &'a [u8]) -> Result<&'a [u8], Fault> {
         ParseError::check_length(
             "the fragment",
-            data.len().min(self.len as usize),
+            data.len().min(saturating_usize(self.len)),
             data.len(),
         )?;
         Ok(data)

@@ -56,12 +56,14 @@ common_wire::data! {
 
     /// The time, as nine registers hold it.
     #[derive(Copy, Eq)]
+    #[cfg_attr(feature = "serde", derive(serde::Deserialize))]
     pub struct RegisterTime {
         /// The date and the time of day, assumed to be local.
         pub time: LocalTime,
         /// 0 to 999.
         pub millisecond: u16,
         /// How far local time is ahead of UTC.
+        #[cfg_attr(feature = "serde", serde(deserialize_with = "super::clock::deserialize_offset"))]
         pub offset: Quantity<i16, Minute>,
     }
 }

@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Write};
 
-use common_wire::Quantity;
+use common_wire::{Quantity, saturating_usize};
 use heapless::String;
 
 use super::{HOUR_MS, START_MS};
@@ -168,8 +168,8 @@ impl Cff {
 
     /// The file's bytes from `offset` on.
     pub(super) fn bytes(&self, offset: u32) -> impl Iterator<Item = u8> {
-        let in_rows = (offset as usize).saturating_sub(self.header.len());
-        let rows = ((in_rows / ROW_LEN) as u32..self.recording.samples).map_while(|sample| {
+        let in_rows = offset.saturating_sub(self.header.len() as u32);
+        let rows = (in_rows / ROW_LEN as u32..self.recording.samples).map_while(|sample| {
             let mut row = String::<ROW_LEN>::new();
             self.recording
                 .write_row(sample, &mut row)
@@ -178,7 +178,7 @@ impl Cff {
         });
         self.header
             .bytes()
-            .skip(offset as usize)
-            .chain(rows.flatten().skip(in_rows % ROW_LEN))
+            .skip(saturating_usize(offset))
+            .chain(rows.flatten().skip((in_rows % ROW_LEN as u32) as usize))
     }
 }

@@ -1,6 +1,6 @@
 //! The oscillograms' files, computed or given by the caller.
 
-use common_wire::Text;
+use common_wire::{Text, saturating_usize};
 use heapless::Deque;
 
 use super::comtrade::{Cff, Recording};
@@ -125,7 +125,7 @@ impl Files {
     pub(super) fn read(&self, index: u16, offset: u32, bytes: &mut [u8]) -> Option<usize> {
         let recording = self.recording(index)?;
         Some(match self.given {
-            Some(given) => copy(bytes, given.file, offset as usize),
+            Some(given) => copy(bytes, given.file, saturating_usize(offset)),
             None => fill(bytes, Cff::new(recording)?.bytes(offset)),
         })
     }

@@ -1,6 +1,6 @@
 //! Five rings of records. Only a setting change keeps a body; the others follow from the number.
 
-use common_wire::{BuildError, Bytes, Emit, Quantity, Text, Writer};
+use common_wire::{BuildError, Bytes, Emit, Quantity, Text, Writer, saturating_usize};
 use heapless::Deque;
 
 use super::START_MS;
@@ -275,7 +275,7 @@ impl Journals {
         self.states.was_read = true;
         let record = self
             .ring(kind)
-            .and_then(|ring| ring.iter().nth(index as usize));
+            .and_then(|ring| ring.iter().nth(saturating_usize(index)));
         Ok(self.write(
             kind,
             *record.ok_or(ReplyCode::BadParameters)?,

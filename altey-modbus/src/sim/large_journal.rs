@@ -79,7 +79,7 @@ impl Storage for LargeJournal {
         let (number, time) = header(index);
         data.be(number)?;
         data.be(time)?;
-        let fired = index as usize % EVENT_TYPES;
+        let fired = (index % EVENT_TYPES as u32) as usize;
         for byte in 0..=EVENT_TYPES / 8 {
             data.u8(u8::from(byte == fired / 8) << (fired % 8))?;
         }

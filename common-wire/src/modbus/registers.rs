@@ -133,7 +133,7 @@ fn check_span(address: u16, count: usize, most: usize) -> Result<(), BuildError>
         "the number of registers",
         count,
         1,
-        most.min(0x1_0000 - usize::from(address)),
+        most.min(usize::from(u16::MAX - address).saturating_add(1)),
     )
 }
 
@@ -217,7 +217,7 @@ impl<'a> WriteRegisters<'a> {
         let (address, count) = read_pair(reader)?;
         ParseError::check_length(
             "the registers",
-            2 * usize::from(count),
+            usize::from(count).saturating_mul(2),
             reader.u8("byte count")?.into(),
         )?;
         Ok(Self {

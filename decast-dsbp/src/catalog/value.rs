@@ -105,3 +105,10 @@ impl serde::Serialize for VerificationDate {
         self.0.serialize(serializer)
     }
 }
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for VerificationDate {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        LocalTime::deserialize(deserializer).map(Self)
+    }
+}

@@ -1,9 +1,9 @@
 //! Reading a journal: newest first, or oldest first after a cursor.
 
-use common_wire::Writer;
 use common_wire::link::{
     Call, Cursor, Gap, GapCause, Lend, Procedure, Progress, Resume, Since, Walk,
 };
+use common_wire::{Writer, saturating_usize};
 
 use super::Select;
 use super::limits::Limits;
@@ -68,7 +68,7 @@ impl Journal {
     fn peek(&self) -> Option<&[u8]> {
         let is_due = self.stage == Stage::Ready && self.top > self.floor;
         let step = self.top.checked_sub(self.bottom)?.checked_sub(1)?;
-        let at = step as usize * JournalRecord::LEN;
+        let at = saturating_usize(step).saturating_mul(JournalRecord::LEN);
         let place = self.window.places(&self.entries, at).next();
         place.filter(|_| is_due)
     }

@@ -2,8 +2,8 @@
 
 use core::cmp::Ordering;
 
-use common_wire::Writer;
 use common_wire::link::{Call, Progress};
+use common_wire::{Writer, saturating_usize};
 
 use super::limits::Limits;
 use super::ring::{ReadRing, Snapshot};
@@ -261,7 +261,10 @@ impl<S: Series> Scan<S> {
         if lost == 0 {
             return None;
         }
-        let passed = self.window.places(&self.series, 0).take(lost as usize);
+        let passed = self
+            .window
+            .places(&self.series, 0)
+            .take(saturating_usize(lost));
         self.at = passed.map(<[u8]>::len).sum();
         self.index = self.snapshot.ring.after(self.index, lost);
         let lost = lost.min(self.left);

@@ -7,7 +7,8 @@ use common_wire::BuildError;
 
 /// A meter's address: eight decimal digits, usually the end of its serial number.
 ///
-/// It prints and serialises as those digits, with their leading zeros.
+/// It prints and serialises as those digits, with their leading zeros. Bytes that are not BCD show
+/// as eight hex digits, which `Deserialize` reads back although `FromStr` refuses them.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Address([u8; 4]);
@@ -92,3 +93,15 @@ impl FromStr for Address {
 }
 
 common_wire::serialize_as_text!(Address);
+common_wire::deserialize_from_text!(
+    Address,
+    "a DSBP address, as a string of up to eight digits or the word broadcast",
+    |text| {
+        let is_hex = |byte| matches!(byte, b'0'..=b'9' | b'A'..=b'F');
+        if text.len() != 8 || !text.bytes().all(is_hex) {
+            return text.parse().ok();
+        }
+        let digits = u32::from_str_radix(text, 16).ok()?;
+        Some(Address(digits.to_be_bytes())).filter(|&address| address != Address::BROADCAST)
+    }
+);

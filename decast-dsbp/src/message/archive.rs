@@ -3,6 +3,7 @@
 use common_wire::link::{Call, Effect, Operation};
 use common_wire::{
     BuildError, Emit, Item, List, LocalTime, ParseError, Reader, Seq, UtcTime, Writer,
+    saturating_usize,
 };
 
 use super::channel::check_sizes;
@@ -154,7 +155,7 @@ impl Operation<ErrorCode> for ReadArchiveByTime {
         data.le(u16::from(check_kind(self.kind)?))?;
         data.bytes(&self.start.to_bytes()?)?;
         data.bytes(&self.end.to_bytes()?)?;
-        let periods = self.kind.periods(self.start, self.end) as usize;
+        let periods = saturating_usize(self.kind.periods(self.start, self.end));
         BuildError::check_range("the number of periods", periods, 1, Self::MAX_VALUES)?;
         Ok(Call::new(function::READ_ARCHIVE_BY_TIME, Effect::Read))
     }
@@ -173,7 +174,7 @@ impl Operation<ErrorCode> for ReadArchiveByTime {
         if cfg!(target_os = "none") || start != stated {
             ParseError::check_equal("start (YYMMDDHH)", digits(start), digits(stated))?;
         }
-        let periods = self.kind.periods(self.start, self.end) as usize;
+        let periods = saturating_usize(self.kind.periods(self.start, self.end));
         let count = reader.peek().len().div_ceil(4);
         check_at_most("values", periods, count)?;
         let values = List::sized(&mut reader, count, 4, Self { start, ..*self }, "values")?.into();

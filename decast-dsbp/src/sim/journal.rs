@@ -1,6 +1,6 @@
 //! A journal in memory.
 
-use common_wire::{LocalTime, Quantity};
+use common_wire::{LocalTime, Quantity, saturating_usize};
 
 use super::JOURNAL_SIZE;
 use crate::catalog::{JournalEvent, JournalKind, JumperState, Module, Position, ResetCause};
@@ -64,7 +64,7 @@ impl Journal {
     }
 
     pub fn get(&self, index: u32) -> Option<JournalEntry> {
-        *self.entries.get(index as usize)?
+        *self.entries.get(saturating_usize(index))?
     }
 
     pub fn push(&mut self, entry: JournalEntry) {

@@ -1,6 +1,6 @@
 //! The ways in which real meters depart from the simulator's defaults.
 
-use common_wire::Writer;
+use common_wire::{Writer, saturating_usize};
 
 use super::Memory;
 use crate::catalog::ErrorCode;
@@ -171,7 +171,7 @@ impl Memory {
         }
         let latest = self.latest_record(request.kind);
         let periods = latest.map_or(0, |latest| request.kind.periods(request.start, latest));
-        most.min(periods as usize)
+        most.min(saturating_usize(periods))
     }
 
     /// How many of the request's places come before an empty one.

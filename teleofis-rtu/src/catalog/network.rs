@@ -77,7 +77,7 @@ fields! {
     8 rsrq: Ratio = Ratio::new;
 }
 
-impl Codec for NetworkStatus<'static> {
+impl Codec for NetworkStatus<'_> {
     type Value<'a> = NetworkStatus<'a>;
 
     fn parse(bytes: &[u8]) -> Result<NetworkStatus<'_>, ParseError> {

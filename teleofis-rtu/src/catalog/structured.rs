@@ -285,7 +285,7 @@ impl<'a> LockCommand<'a> {
     }
 }
 
-impl Codec for LockCommand<'static> {
+impl Codec for LockCommand<'_> {
     type Value<'a> = LockCommand<'a>;
 
     fn parse(bytes: &[u8]) -> Result<LockCommand<'_>, ParseError> {
@@ -327,7 +327,7 @@ impl<'a> FirmwareBlock<'a> {
     }
 }
 
-impl Codec for FirmwareBlock<'static> {
+impl Codec for FirmwareBlock<'_> {
     type Value<'a> = FirmwareBlock<'a>;
 
     fn parse(bytes: &[u8]) -> Result<FirmwareBlock<'_>, ParseError> {

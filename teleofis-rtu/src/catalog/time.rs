@@ -10,7 +10,7 @@ use common_wire::{LocalTime, UtcTime};
 /// It serialises as the raw number and displays as the clock's reading, without a zone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct DeviceTime(pub u32);
 
 impl DeviceTime {

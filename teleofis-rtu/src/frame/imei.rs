@@ -7,7 +7,8 @@ use common_wire::BuildError;
 
 /// The IMEI of a logger's modem, which heads every network frame in both directions.
 ///
-/// It prints and serialises as a string of 15 digits.
+/// It prints and serialises as a string of 15 digits. A frame may carry a greater number, which
+/// has more, and which `Deserialize` reads back although `FromStr` refuses it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Imei(u64);
@@ -43,3 +44,11 @@ impl FromStr for Imei {
 }
 
 common_wire::serialize_as_text!(Imei);
+common_wire::deserialize_from_text!(Imei, "an IMEI, as a string of 15 digits", |text| {
+    let is_greater = text.len() > 15 && !text.starts_with(['0', '+']);
+    if is_greater {
+        text.parse().ok().map(Imei)
+    } else {
+        text.parse().ok()
+    }
+});

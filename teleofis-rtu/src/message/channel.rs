@@ -190,7 +190,13 @@ impl ChannelSetup {
             1,
             MAX_DATA_LEN,
         )?;
-        BuildError::check_range("the port speed", self.speed.raw() as usize, 600, 115_200)?;
+        if !(600..=115_200).contains(&self.speed.raw()) {
+            return Err(BuildError::OutOfRange {
+                field: "the port speed",
+                min: 600,
+                max: 115_200,
+            });
+        }
         BuildError::check_range("the parity code", self.parity.code().into(), 0, 2)?;
         BuildError::check_range("the stop bit code", self.stop_bits.code().into(), 0, 3)?;
         BuildError::check_range("the data bit code", self.data_bits.code().into(), 0, 1)

@@ -1,6 +1,6 @@
 //! The simulated archive. A run of intervals takes the room of one event.
 
-use common_wire::Writer;
+use common_wire::{Writer, saturating_usize};
 
 use crate::BuildError;
 use crate::catalog::{DeviceTime, EventCode};
@@ -102,8 +102,8 @@ impl Events {
     pub fn pending(&self) -> usize {
         self.runs
             .iter()
-            .map(|run| run.end.saturating_sub(self.first_pending(run).1) as usize)
-            .sum()
+            .map(|run| saturating_usize(run.end.saturating_sub(self.first_pending(run).1)))
+            .fold(0, usize::saturating_add)
     }
 
     pub fn acknowledge(&mut self, queue: Queue, end: u32) {

@@ -2,6 +2,8 @@
 
 use core::ops::Range;
 
+use common_wire::saturating_usize;
+
 use crate::catalog::{FirmwareBlock, FirmwareId, ResultCode};
 
 #[derive(Clone)]
@@ -26,7 +28,7 @@ impl<F: AsMut<[u8]>, const GAPS: usize> Flash<F, GAPS> {
     pub fn gap(&mut self, image: FirmwareId) -> Result<Range<u32>, ResultCode> {
         if GAPS == 0 {
             return Err(ResultCode::Unsupported);
-        } else if image.size == 0 || image.size as usize > self.area.as_mut().len() {
+        } else if image.size == 0 || saturating_usize(image.size) > self.area.as_mut().len() {
             return Err(ResultCode::Failed);
         } else if self.image.replace(image) != Some(image) {
             self.gaps.clear();
@@ -41,7 +43,11 @@ impl<F: AsMut<[u8]>, const GAPS: usize> Flash<F, GAPS> {
         let Some(end) = end.filter(|&end| self.image.is_some_and(|image| end <= image.size)) else {
             return;
         };
-        let Some(place) = self.area.as_mut().get_mut(start as usize..end as usize) else {
+        let Some(place) = self
+            .area
+            .as_mut()
+            .get_mut(saturating_usize(start)..saturating_usize(end))
+        else {
             return;
         };
         place.copy_from_slice(data);
@@ -77,6 +83,6 @@ impl<F: AsMut<[u8]>, const GAPS: usize> Flash<F, GAPS> {
         let image = self
             .installed
             .filter(|_| self.installed == self.image && self.gaps.is_empty())?;
-        self.area.as_mut().get(..image.size as usize)
+        self.area.as_mut().get(..saturating_usize(image.size))
     }
 }

@@ -5,7 +5,7 @@ use core::fmt;
 use core::ops::Range;
 
 use common_wire::link::embedded_io::{ErrorType, Read, ReadReady, Write};
-use common_wire::{Codec, Writer};
+use common_wire::{Codec, Writer, saturating_usize};
 
 use super::events::{DATA_LEN, Events, Kind, grown};
 use super::flash::Flash;
@@ -132,7 +132,12 @@ impl<F: AsMut<[u8]>, P, const GAPS: usize> Memory<F, P, GAPS> {
             writer.u8(data_type)?;
             match data_size(data_type) {
                 Some(1) => {
-                    BuildError::check_range("a one-byte reading", value as usize, 0, 0xFF)?;
+                    BuildError::check_range(
+                        "a one-byte reading",
+                        saturating_usize(value),
+                        0,
+                        0xFF,
+                    )?;
                     writer.u8(value as u8)?;
                 }
                 Some(_) => writer.le(value)?,

@@ -30,13 +30,13 @@ macro_rules! views {
             }
         }
 
-        impl Words for $view<'static> {
+        impl Words for $view<'_> {
             type Value<'a> = $view<'a>;
             const COUNT: u16 = $last - $first + 1;
 
             #[inline(always)]
             fn read(bytes: &[u8]) -> $view<'_> {
-                $view(bytes.first_chunk().unwrap_or(&[0; _]))
+                $view(bytes.first_chunk().unwrap_or(&[0; 2 * ($last - $first + 1)]))
             }
 
             fn write(value: $view<'_>, w: &mut Writer<'_>) -> Result<(), BuildError> {

@@ -9,6 +9,7 @@ use super::*;
 /// The type of a [`Register`]'s value. The catalog implements it for all of its types.
 ///
 /// A type that borrows names itself with `'static`: `Text<'static>` reads a `Text<'a>`.
+// The impls are for every lifetime, since the check that a future is `Send` forgets which it was.
 pub trait Words {
     /// The value, which may borrow from the frame.
     type Value<'a>: Copy;
@@ -101,8 +102,8 @@ macro_rules! composites {
 }
 
 composites! {
-    Text<'static> => Text<'a>, Text, 0, |bytes| Text::new(bytes), |it, w| write_text(it.raw(), w);
-    Secret<'static> => Secret<'a>, Secret, 0,
+    Text<'_> => Text<'a>, Text, 0, |bytes| Text::new(bytes), |it, w| write_text(it.raw(), w);
+    Secret<'_> => Secret<'a>, Secret, 0,
         |bytes| Secret::new(bytes), |it, w| write_text(it.expose(), w);
     IpAddress => Self, IpAddress, 2, |bytes| IpAddress(four(bytes, 0)), |it, w| w.bytes(&it.0);
     Total<Tonne> => Self, Mass, 4, |bytes| total(bytes), |it, w| write_total(it, w);

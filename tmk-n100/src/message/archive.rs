@@ -244,8 +244,8 @@ impl Pages<'_> {
     #[inline]
     pub(crate) fn data_len(kind: u8, mask: u8, count: u8) -> Option<usize> {
         let kind = ArchiveKind::from_code(kind);
-        let len = usize::from(count) * Blocks::from_bits_retain(mask).page_len(kind);
-        (kind.checked().is_ok() && len <= Self::MAX_DATA_LEN).then_some(Self::HEADER_LEN + len)
+        let len = usize::from(count).saturating_mul(Blocks::from_bits_retain(mask).page_len(kind));
+        (kind.checked().is_ok() && len <= Self::MAX_DATA_LEN).then(|| Self::HEADER_LEN + len)
     }
 }
 

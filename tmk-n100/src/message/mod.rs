@@ -14,7 +14,7 @@ pub use archive::{Blocks, Direction, FindPage, FoundPage, Pages, ReadPages};
 pub use block::{CommonBlock, CommonTotals, Minutes, SystemBlock, SystemTotals};
 pub use common_wire::modbus::{ReadRegisters, Registers, WriteRegister};
 pub use identity::{Identify, Identity, Mismatch, Version};
-pub use page::{JournalEntry, Page};
+pub use page::{JournalEntry, OwnedPage, Page};
 
 use common_wire::modbus::Exception;
 

@@ -10,6 +10,8 @@ use super::{Blocks, CommonBlock, SystemBlock};
 use crate::catalog::{ArchiveKind, System, real_time};
 
 /// One page of any archive. A page of the fault archive is undocumented, and has only its bytes.
+///
+/// It borrows the reply that it came in. An [`OwnedPage`] can be kept.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Page<'a> {
@@ -20,6 +22,9 @@ pub struct Page<'a> {
 }
 
 impl<'a> Page<'a> {
+    /// The longest page: a daily or monthly one with every block.
+    pub const MAX_LEN: usize = Blocks::all().page_len(ArchiveKind::Daily);
+
     /// A view of `bytes`, which hold `blocks` in order.
     #[inline]
     pub fn new(
@@ -207,6 +212,61 @@ impl serde::Serialize for Page<'_> {
             page.serialize_field("bytes", &Bytes::new(self.bytes))?;
         }
         page.end()
+    }
+}
+
+/// A copy of a [`Page`] that borrows nothing, to keep or to send to another task. It does not
+/// allocate, and prints and serialises as the page does.
+#[derive(Clone, PartialEq, Eq)]
+pub struct OwnedPage {
+    kind: ArchiveKind,
+    number: u16,
+    blocks: Blocks,
+    /// The page's bytes, and then zeros.
+    bytes: [u8; Page::MAX_LEN],
+}
+
+impl OwnedPage {
+    /// The page.
+    pub fn as_page(&self) -> Page<'_> {
+        let len = self.blocks.page_len(self.kind);
+        Page {
+            kind: self.kind,
+            number: self.number,
+            blocks: self.blocks,
+            bytes: self.bytes.get(..len).unwrap_or(&self.bytes),
+        }
+    }
+}
+
+impl From<Page<'_>> for OwnedPage {
+    fn from(page: Page<'_>) -> Self {
+        Self {
+            kind: page.kind,
+            number: page.number,
+            blocks: page.blocks,
+            bytes: core::array::from_fn(|at| page.bytes.get(at).copied().unwrap_or(0)),
+        }
+    }
+}
+
+impl fmt::Debug for OwnedPage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_page().fmt(f)
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for OwnedPage {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        self.as_page().format(f);
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for OwnedPage {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.as_page().serialize(serializer)
     }
 }
 

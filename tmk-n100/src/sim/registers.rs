@@ -32,8 +32,8 @@ pub(super) struct Tables {
 impl Tables {
     pub(super) fn new(address: u8) -> Self {
         let mut tables = Self {
-            input: [[0; 2]; _],
-            holding: [[0; 2]; _],
+            input: [[0; 2]; 473],
+            holding: [[0; 2]; 716],
         };
         // Every value is a constant within its range.
         let _ = tables.fill(address);
@@ -146,7 +146,7 @@ impl Tables {
 }
 
 fn span(address: u16, count: u16) -> Span<usize> {
-    usize::from(address)..usize::from(address) + usize::from(count)
+    usize::from(address)..usize::from(address).saturating_add(count.into())
 }
 
 /// Appends the value that the module's table gives; for zero, nothing.

@@ -10,7 +10,7 @@ use core::ops::ControlFlow;
 
 use common_wire::link::embedded_io::Write;
 use common_wire::link::{Call, Gap, GapCause, Operation, Procedure, Walk};
-use common_wire::{BuildError, ParseError, Writer};
+use common_wire::{BuildError, ParseError, Writer, saturating_usize};
 
 use super::{Activity, Copying, Fetch, Wanted};
 use crate::catalog::Compression;
@@ -385,7 +385,7 @@ impl<P: Spool, S: Write, F: FnMut(Activity) -> ControlFlow<()>> Fetch<'_, P, S, 
                     found: offset,
                 }));
             }
-            let repeated = tally.done.saturating_sub(offset) as usize;
+            let repeated = saturating_usize(tally.done.saturating_sub(offset));
             if let Some(fresh @ [_, ..]) = bytes.get(repeated..) {
                 self.kept.push(None, fresh)?;
             }

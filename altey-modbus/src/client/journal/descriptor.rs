@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use common_wire::link::Place;
-use common_wire::{BuildError, ParseError, Reader, Writer};
+use common_wire::{BuildError, ParseError, Reader, Writer, saturating_usize};
 
 use crate::catalog::JournalKind;
 use crate::message::{Fault, JournalFormat, JournalInfo};
@@ -80,7 +80,7 @@ impl<'a> KeptDescriptor<'a> {
         };
         let len: u32 = reader.be("length")?;
         let checksum = reader.be("checksum")?;
-        let descriptor = reader.take(len as usize, "descriptor")?;
+        let descriptor = reader.take(saturating_usize(len), "descriptor")?;
         ParseError::check_checksum(Place::fingerprint(descriptor), checksum)?;
         let bytes = Reader::new(buffer).take(reader.offset(), "descriptor")?;
         Ok(Self { owner, bytes })

@@ -18,8 +18,8 @@ pub use since::JournalSince;
 use core::fmt;
 use core::ops::Range;
 
-use common_wire::Writer;
 use common_wire::link::{Call, Gap, Lend, Operation, Page, Procedure, Progress, Walk};
+use common_wire::{Writer, saturating_usize};
 
 use super::failure::{is_declined, is_too_much};
 use super::serial;
@@ -238,7 +238,9 @@ impl<'d> Journal<'d> {
     }
 
     fn take_records(&mut self, request: ReadJournal, data: &[u8]) -> Result<(), Fault> {
-        let record_size = self.info.map_or(0, |info| info.record_size.raw() as usize);
+        let record_size = self
+            .info
+            .map_or(0, |info| saturating_usize(info.record_size.raw()));
         let held = match &self.step {
             Step::Up(ascent) => ascent.held,
             _ => self.held(),

@@ -1,7 +1,7 @@
 //! How many records one request asks for, and what its reply holds.
 
 use common_wire::link::Operation;
-use common_wire::{ParseError, Seq};
+use common_wire::{ParseError, Seq, saturating_usize};
 
 use crate::catalog::{JournalKind, Timestamp};
 use crate::message::{Fault, ReadJournal, Record, Records};
@@ -49,7 +49,7 @@ pub(super) struct Batch<'a> {
 
 impl Batch<'_> {
     pub fn stamp(&self, position: u32) -> Option<Stamp> {
-        let Record { number, time, .. } = self.records.clone().nth(position as usize)?;
+        let Record { number, time, .. } = self.records.clone().nth(saturating_usize(position))?;
         Some(Stamp { number, time })
     }
 

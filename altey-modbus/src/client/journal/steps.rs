@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use common_wire::link::{Gap, GapCause};
+use common_wire::saturating_usize;
 
 use super::ascent::{Ascent, Expected, span};
 use super::descent::{Descent, Pin, Pinned};
@@ -22,7 +23,11 @@ impl Journal<'_> {
         self.info = Some(info);
         self.capacity = info.capacity.max(info.count);
         self.top = (0, info.last_number);
-        self.pages = Pager::new(query.kind, query.is_brief, info.record_size.raw() as usize);
+        self.pages = Pager::new(
+            query.kind,
+            query.is_brief,
+            saturating_usize(info.record_size.raw()),
+        );
         let has_brief_form = matches!(query.kind, JournalKind::Events | JournalKind::Messages);
         let is_large = !query.is_brief && self.pages.in_frame(self.room) < MIN_PROBE_WIDTH;
         self.probes = (has_brief_form && is_large).then(|| Pager::new(query.kind, true, BRIEF_LEN));

@@ -1,6 +1,6 @@
 //! What a reply holds: data, a refusal, or word of more to exchange.
 
-use common_wire::{ParseError, modbus};
+use common_wire::{ParseError, modbus, saturating_usize};
 
 use super::{Command, Step};
 use crate::catalog::ReplyCode;
@@ -45,7 +45,7 @@ pub(super) fn open_fragment(
     data: &[u8],
 ) -> Result<Content<'_>, Fault> {
     match FragmentReply::parse(command.id, data)? {
-        FragmentReply::More { offset: next, .. } => match next as usize {
+        FragmentReply::More { offset: next, .. } => match saturating_usize(next) {
             next if offset < next && next < command.len && next - offset <= room => {
                 Ok(Content::Next(Step::Fragment { offset: next }))
             }

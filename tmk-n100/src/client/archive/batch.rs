@@ -8,9 +8,6 @@ use super::Course;
 use crate::catalog::ArchiveKind;
 use crate::message::{Blocks, Direction, Fault, Page, Pages, ReadPages};
 
-/// A daily or monthly page with every block, which is more than any reply holds.
-const MAX_PAGE_LEN: usize = Blocks::all().page_len(ArchiveKind::Daily);
-
 /// The bytes of a reply's frame besides its pages.
 const REPLY_OVERHEAD: usize = OVERHEAD + Pages::HEADER_LEN;
 
@@ -27,7 +24,7 @@ pub(super) struct Batch {
     request: ReadPages,
     /// The most bytes of pages in a reply.
     max_data_len: u16,
-    bytes: [u8; MAX_PAGE_LEN],
+    bytes: [u8; Page::MAX_LEN],
 }
 
 impl Batch {
@@ -44,7 +41,7 @@ impl Batch {
                 count: 0,
             },
             max_data_len: Pages::MAX_DATA_LEN as u16,
-            bytes: [0; MAX_PAGE_LEN],
+            bytes: [0; Page::MAX_LEN],
         }
     }
 
@@ -69,7 +66,7 @@ impl Batch {
         };
         // Counted up, since the smallest cores cannot divide.
         let mut count = 1;
-        while count < most && (count as usize + 1) * needed <= available {
+        while count < most && (count + 1) * needed as u32 <= available as u32 {
             count += 1;
         }
         self.request.blocks = part;
