@@ -155,7 +155,8 @@ macro_rules! lowercase {
 /// The first `N` bytes of `name` in ASCII lower case, padded with zeros.
 pub const fn lowercase<const N: usize>(name: &str) -> [u8; N] {
     let mut lower = [0; N];
-    let (mut from, mut to) = (name.as_bytes(), lower.as_mut_slice());
+    let mut from = name.as_bytes();
+    let mut to: &mut [u8] = &mut lower;
     while let ([letter, from_rest @ ..], [slot, to_rest @ ..]) = (from, to) {
         *slot = letter.to_ascii_lowercase();
         (from, to) = (from_rest, to_rest);

@@ -164,7 +164,7 @@ pub const fn named_codes(format: Option<&Format>) -> &'static [(u32, &'static st
 #[doc(hidden)]
 pub const fn bare_codes<const N: usize>(mut names: &[(u32, &str)]) -> [u32; N] {
     let mut codes = [0; N];
-    let mut free = codes.as_mut_slice();
+    let mut free: &mut [u32] = &mut codes;
     while let ([(code, _), later_names @ ..], [slot, later_slots @ ..]) = (names, free) {
         *slot = *code;
         names = later_names;

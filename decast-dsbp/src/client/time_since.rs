@@ -16,7 +16,7 @@ use crate::message::{Fault, Reading, TimedValue};
 /// The channels that have a mask, since a read by index borrows its list.
 static CHANNELS: [ArchiveChannelId; 32] = {
     let mut channels = [ArchiveChannelId(0); 32];
-    let mut rest = channels.as_mut_slice();
+    let mut rest: &mut [ArchiveChannelId] = &mut channels;
     while let [before @ .., channel] = rest {
         channel.0 = before.len() as u8 + 1;
         rest = before;

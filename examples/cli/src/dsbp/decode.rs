@@ -174,11 +174,7 @@ fn may_be_secret_write(frame: &Frame<'_>) -> bool {
     matches!(
         frame.function,
         function::WRITE_PARAMETER | function::WRITE_PARAMETERS
-    ) && frame
-        .data
-        .windows(2)
-        .filter_map(<[u8]>::first_chunk)
-        .any(is_secret)
+    ) && frame.data.array_windows().any(is_secret)
 }
 
 fn exchange(asked: &Frame<'_>, answered: &Frame<'_>) -> Result<Vec<Field>> {

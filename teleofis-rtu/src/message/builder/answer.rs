@@ -19,7 +19,9 @@ impl Answer<'_> {
             [id::EXTENDED_WRITE_REPLY, ..] => 4,
             [id::READ_REPLY, _, _, len, ..] => 4 + usize::from(len),
             [id::EXTENDED_READ_REPLY, _, _, _, len, ..] => 5 + usize::from(len),
-            [id::CHANNEL, _, low, high, ..] => 4 + usize::from(u16::from_le_bytes([low, high])),
+            [id::CHANNEL, _, low, high, ..] => {
+                usize::from(u16::from_le_bytes([low, high])).saturating_add(4)
+            }
             _ => return None,
         };
         bytes.split_at_checked(len)
