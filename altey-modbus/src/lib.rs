@@ -58,7 +58,8 @@ pub mod client;
 pub mod device;
 pub mod frame;
 pub mod message;
-#[cfg(feature = "sim")]
+// The simulated relay is larger than a 16-bit target allows an object to be.
+#[cfg(all(feature = "sim", not(target_pointer_width = "16")))]
 pub mod sim;
 
 #[cfg(feature = "async")]

@@ -53,13 +53,11 @@ mod feeder;
 mod files;
 mod journal_states;
 mod journals;
-#[cfg(not(target_pointer_width = "16"))]
 mod large_journal;
 mod memory;
 mod states;
 mod tables;
 
-#[cfg(not(target_pointer_width = "16"))]
 pub use large_journal::{LARGE_BUFFER_LEN, LargeJournal, large_journal};
 pub use memory::Memory;
 
