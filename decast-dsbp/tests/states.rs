@@ -81,7 +81,7 @@ fn a_short_reply_by_time_gives_its_values() {
             by_time(&mut meter, day(2, 25), day(3, 31)),
             (expected.clone(), 30)
         );
-        assert!(model(&mut meter).asked.len() <= 3);
+        assert!(model(&mut meter).asked.len() <= 7);
     }
 
     let mut meter = client(Model {
@@ -105,6 +105,45 @@ fn periods_that_a_meter_passes_over_keep_their_places() {
         expected.extend((0..=60).map(|number| (!(10..13).contains(&number)).then_some(number)));
         let start = LocalTime::date(2023, 10, 1);
         assert_eq!(by_time(&mut meter, start, day(3, 1)), (expected, 0));
+    }
+}
+
+#[test]
+fn records_inside_a_silent_request_are_found() {
+    for absent in [Absent::Short, Absent::ShortOr(12), Absent::Refused(12)] {
+        for is_old in [false, true] {
+            let mut young = Model::new(100, DAY, midnight(2024, 2, 19), 10);
+            young.absent = absent;
+            young.clock = midnight(2024, 3, 1);
+            let mut meter = client(if is_old { young.old() } else { young });
+            let mut expected = vec![None; 18];
+            expected.extend((0..10).map(Some));
+            assert_eq!(by_time(&mut meter, day(2, 1), day(3, 1)), (expected, 2));
+
+            // A year in the future, and one before the oldest record, cost two requests a frame.
+            for year in [2030, 2010] {
+                model(&mut meter).asked.clear();
+                let (start, end) = (LocalTime::date(year, 1, 1), LocalTime::date(year, 12, 31));
+                assert_eq!(by_time(&mut meter, start, end), (vec![], 365));
+                assert!(model(&mut meter).asked.len() <= 20);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_span_has_the_records_on_an_untidy_side_of_its_ends() {
+    // The clock goes back into the span after its end's record, or was in it before its start's.
+    for (runs, expected) in [
+        (&[(0, 20), (9, 1), (20, 20)][..], [9, 10, 20]),
+        (&[(0, 5), (10, 1), (5, 30)][..], [5, 10, 11]),
+    ] {
+        let mut meter = client(Model::new(55, DAY, 0, 0));
+        for &(first, count) in runs {
+            model(&mut meter).next.unix = midnight(2024, 1, 1) + first * DAY;
+            model(&mut meter).write(count);
+        }
+        assert_eq!(between(&mut meter, day(1, 10), day(1, 11)), expected);
     }
 }
 
@@ -344,7 +383,7 @@ fn exact_channels_are_found_by_time() {
     assert!(model(&mut meter).asked.len() <= 10);
 
     // The first records are missing: a few, and more than are searched for.
-    for (missing, most_requests) in [(2, 13), (9, 60)] {
+    for (missing, most_requests) in [(2, 40), (9, 70)] {
         let mut meter = client(Model::new(3000, DAY, midnight(2020, 1, 1), first));
         model(&mut meter).next.unix += missing * DAY;
         model(&mut meter).write(1900);

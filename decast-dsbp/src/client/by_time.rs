@@ -3,6 +3,7 @@
 use common_wire::link::{Call, Lend, Operation, Page, Procedure, Progress, Walk};
 use common_wire::{BuildError, LocalTime, Writer};
 
+use super::extent::Extent;
 use super::limits::{Limit, Limits};
 use crate::catalog::{ArchiveChannelId, ArchiveKind, ErrorCode, NO_DATA};
 use crate::message::{Fault, ReadArchiveByTime, Reading, TimedValue};
@@ -15,6 +16,9 @@ const VALUE_LEN: usize = 4;
 /// A meter may give fewer values than were asked for, and the walk goes on after them. Periods
 /// for which it gives nothing are delivered as no data if a later one has a value. Those at the
 /// span's end are not delivered: see [`unanswered`](Self::unanswered).
+///
+/// Where a request gives nothing, its periods are asked for singly, from the meter's oldest record
+/// to its clock. For firmware that cannot tell the oldest, see [`unsearched`](Self::unsearched).
 #[derive(Clone, Debug)]
 pub struct ArchiveByTime {
     /// The current frame's request. Its start moves on with each value that is delivered.
@@ -24,6 +28,8 @@ pub struct ArchiveByTime {
     pub(super) end: LocalTime,
     pub(super) limits: Limits,
     silence: Silence,
+    extent: Extent,
+    unsearched: u32,
     done: u32,
     page: Page,
 }
@@ -34,8 +40,10 @@ enum Silence {
     None,
     /// Perhaps only its start has no record, so its last period is asked for alone.
     Probing,
-    /// That had a value, so the start moves on by one period at a time.
-    Stepping,
+    /// That had none either, so the archive's extent is read, if it has not been.
+    Bounding,
+    /// The periods up to this one are asked for singly, until one has a value.
+    Stepping(LocalTime),
 }
 
 impl ArchiveByTime {
@@ -58,6 +66,8 @@ impl ArchiveByTime {
             end,
             limits: Limits::NONE,
             silence: Silence::None,
+            extent: Extent::new(kind),
+            unsearched: 0,
             done: 0,
             page: Page::EMPTY,
         }
@@ -78,12 +88,46 @@ impl ArchiveByTime {
         self.request.kind.periods(self.next, self.end)
     }
 
+    /// How many periods were taken to have no record without being asked for singly, because a
+    /// ring without gaps does not reach back to them. After a gap, some may have one. It is zero
+    /// for a meter that has function 0x10, or that marks periods without a record as no data.
+    pub const fn unsearched(&self) -> u32 {
+        self.unsearched
+    }
+
     fn operation(&self) -> ReadArchiveByTime {
         let mut request = self.request;
-        if self.silence == Silence::Probing {
-            request.start = request.end;
+        match self.silence {
+            Silence::Probing => request.start = request.end,
+            Silence::Stepping(_) => request.end = request.start,
+            Silence::None | Silence::Bounding => {}
         }
         request
+    }
+
+    /// Steps over the part of the silent request that lies in the archive's extent.
+    fn step_in_extent(&mut self) {
+        let ReadArchiveByTime {
+            kind, start, end, ..
+        } = self.request;
+        let first = self.extent.first.map_or(start, |first| first.max(start));
+        let last = self.extent.last.map_or(end, |last| last.min(end));
+        if self.extent.is_first_guessed {
+            let passed = kind.periods(start, first.min(end)).saturating_sub(1);
+            self.unsearched = self.unsearched.saturating_add(passed);
+        }
+        self.step(first, last);
+    }
+
+    /// Asks for `period` alone or, if that is past `last`, goes on after the silent request.
+    fn step(&mut self, period: LocalTime, last: LocalTime) {
+        if period <= last {
+            self.request.start = period;
+            self.silence = Silence::Stepping(last);
+        } else {
+            self.request.start = self.request.kind.period_after(self.request.end);
+            self.silence = Silence::None;
+        }
     }
 }
 
@@ -91,6 +135,12 @@ impl Procedure for ArchiveByTime {
     type Refusal = ErrorCode;
 
     fn request(&mut self, data: &mut Writer<'_>) -> Result<Option<Call>, Fault> {
+        if self.silence == Silence::Bounding {
+            if let Some(call) = self.extent.request(self.limits, data)? {
+                return Ok(Some(call));
+            }
+            self.step_in_extent();
+        }
         let ReadArchiveByTime { kind, start, .. } = self.request;
         self.end.to_bytes()?;
         if self.next > self.end && self.done == 0 {
@@ -99,7 +149,7 @@ impl Procedure for ArchiveByTime {
         if start > self.end || !self.page.is_empty() {
             return Ok(None);
         }
-        if self.silence != Silence::Probing {
+        if self.silence == Silence::None {
             let fits = self.limits.room(data.room()).saturating_sub(HEADER_LEN) / VALUE_LEN;
             let last = (1..fits.min(ReadArchiveByTime::MAX_VALUES))
                 .fold(start, |time, _| kind.period_after(time));
@@ -109,6 +159,10 @@ impl Procedure for ArchiveByTime {
     }
 
     fn reply(&mut self, data: Result<&[u8], Fault>) -> Result<(), Fault> {
+        if self.silence == Silence::Bounding {
+            self.extent.reply(&mut self.limits, data);
+            return Ok(());
+        }
         let request = self.operation();
         let kind = request.kind;
         let asked = kind.periods(request.start, request.end) as usize;
@@ -124,14 +178,10 @@ impl Procedure for ArchiveByTime {
         };
         match (self.silence, count) {
             (Silence::None, 0) if asked > 1 => self.silence = Silence::Probing,
-            (Silence::None | Silence::Probing, 0) => {
-                self.request.start = kind.period_after(request.end);
-                self.silence = Silence::None;
-            }
-            (Silence::Probing, _) | (Silence::Stepping, 0) => {
-                self.request.start = kind.period_after(self.request.start);
-                self.silence = Silence::Stepping;
-            }
+            (Silence::None, 0) => self.request.start = kind.period_after(request.end),
+            (Silence::Probing, 0) => self.silence = Silence::Bounding,
+            (Silence::Probing, _) => self.silence = Silence::Stepping(request.end),
+            (Silence::Stepping(last), 0) => self.step(kind.period_after(request.start), last),
             _ => {
                 if count < asked {
                     self.limits.note(Limit::ShortReplies);

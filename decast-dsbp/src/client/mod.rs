@@ -12,6 +12,7 @@ mod by_index;
 mod by_mask;
 mod by_time;
 mod clock;
+mod extent;
 mod journal;
 mod limits;
 mod meter;

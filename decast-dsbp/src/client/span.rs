@@ -35,6 +35,9 @@ pub(super) struct Span<'c> {
     /// The offsets of the first record, and of the place after the last, once they are known.
     low: Option<u32>,
     high: Option<u32>,
+    /// The periods of the oldest and the newest record.
+    oldest: Option<LocalTime>,
+    newest: Option<LocalTime>,
     can_search: bool,
     patience: u8,
 }
@@ -79,6 +82,8 @@ impl<'c> Span<'c> {
             floor: 0,
             low: None,
             high: None,
+            oldest: None,
+            newest: None,
             can_search: true,
             patience: 0,
         }
@@ -101,6 +106,13 @@ impl<'c> Span<'c> {
         }
     }
 
+    /// Whether records that are `places` apart are as many periods apart. If not, the dates jump
+    /// between them, and any place there may hold a record of the span.
+    fn is_tidy(&self, from: Option<LocalTime>, to: Option<LocalTime>, places: u32) -> bool {
+        let periods = |(from, to)| self.records.kind.periods(from, to);
+        from.zip(to).map(periods) == places.checked_add(1)
+    }
+
     fn look(&mut self, scan: &mut Scan<Records<'c>>, offset: u32, step: Step) {
         scan.look(offset, 1);
         self.step = step;
@@ -121,6 +133,7 @@ impl<'c> Span<'c> {
                 self.look(scan, ring.size.saturating_sub(1), Step::Newest);
             }
             Step::Newest => {
+                self.newest = period;
                 // Unless the newest record is past the span, the clock may have come back into it.
                 self.high = (order != Some(Ordering::Greater)).then_some(ring.size);
                 self.look(scan, 0, Step::Oldest);
@@ -134,6 +147,7 @@ impl<'c> Span<'c> {
                 self.look(scan, self.floor, Step::RingStart);
             }
             Step::Oldest | Step::RingStart if order == Some(Ordering::Less) => {
+                self.oldest = period;
                 self.step = self.search(true);
             }
             Step::Oldest | Step::RingStart if order == Some(Ordering::Equal) => {
@@ -142,11 +156,14 @@ impl<'c> Span<'c> {
             }
             Step::Oldest | Step::RingEnd | Step::RingStart => return self.find_end(scan),
             Step::Confirm(sought) if period == Some(sought.period) && sought.is_start => {
-                self.low = Some(offset);
+                let places = offset.saturating_sub(self.floor);
+                self.low = self.is_tidy(self.oldest, period, places).then_some(offset);
                 return self.find_end(scan);
             }
             Step::Confirm(sought) if period == Some(sought.period) => {
-                self.high = Some(offset.saturating_add(1));
+                let high = offset.saturating_add(1);
+                let places = ring.size.saturating_sub(high);
+                self.high = self.is_tidy(period, self.newest, places).then_some(high);
                 return self.survey(scan);
             }
             // The search cannot be made, or has found nothing that can be trusted.
@@ -326,13 +343,14 @@ impl<'c> Selector<Records<'c>> for Span<'c> {
 /// 1. It reads the zone, and the times of the oldest and the newest record. If either of those is
 ///    on the wrong side of the span, the dates may have jumped, and that end is not searched for.
 /// 2. Function 0x07 finds the first record of the span's start, and the last of its end. If a
-///    record is missing, the next three periods are tried.
+///    record is missing, the next three periods are tried. A place that is found counts only if
+///    the oldest record, or the newest for the end, is as many periods away as it is places.
 /// 3. If an end is still unknown, or 0x07 is absent or times out, it reads the bare times of the
 ///    places in question, 61 a frame.
 /// 4. It reads the places between the ends, and leaves out records with other dates.
 ///
-/// So it misses only records that lie outside both ends and are dated inside, as after a clock
-/// was set wrongly into the span and then set right.
+/// So it misses only records outside both ends, among jumps of the dates that cancel out exactly,
+/// as after a clock was set wrongly into the span and then set right.
 #[derive(Clone, Debug)]
 pub struct ArchiveBetween<'c>(Pass<'c, Span<'c>>);
 

@@ -88,6 +88,53 @@ fn short_replies_give_their_values() {
 }
 
 #[test]
+fn records_behind_a_silence_are_found_or_told_of() {
+    let model = |period, absent| {
+        let mut model = Model::new(100, period, midnight(2023, 1, 1), 5);
+        model.absent = absent;
+        model.next.unix += 370 * period;
+        model.write(10);
+        model.clock += period;
+        model
+    };
+    let refusing = || model(DAY, Absent::ShortOr(12));
+    let rows = ask(refusing().old(), "archive daily --last 5");
+    assert_numbers(&rows, "total_volume", 10..15, 0);
+    let command = "archive daily --from 2022-12-20";
+    let values = column(&ask(refusing(), command), "total_volume");
+    assert_eq!(values.iter().filter(|value| !value.is_null()).count(), 15);
+    let rows = ask(refusing().old(), command);
+    assert!(rows.err.contains("records may remain"), "{rows:?}");
+
+    let rows = ask(model(DAY, Absent::Marked).old(), "archive daily --all");
+    assert_numbers(&rows, "total_volume", 0..15, 0);
+    assert!(!rows.err.contains("may remain"), "{rows:?}");
+    let rows = ask(model(HOUR, Absent::Marked).old(), "archive hourly --all");
+    assert_numbers(&rows, "total_volume", 5..15, 0);
+    assert!(rows.err.contains("older records may remain"), "{rows:?}");
+}
+
+#[test]
+fn silence_on_the_zone_leaves_the_local_time_empty() {
+    let model = Model {
+        before: |_, function| function != 0x0A,
+        ..Model::daily(99)
+    };
+    let rows = ask(model, "archive daily --last 1 --timeout 500");
+    assert_numbers(&rows, "total_volume", [60], 0);
+    assert_eq!(column(&rows, "local_time"), [Value::Null]);
+    assert!(rows.err.contains("zone is unknown"), "{rows:?}");
+}
+
+#[test]
+fn a_failure_without_rows_prints_no_header() {
+    for command in ["read 15 --csv", "parameter get 0x999 --one-by-one --csv"] {
+        let failed = ask_and_see(Model::daily(9), command).0;
+        assert_eq!((&*failed.out, failed.code), ("", 1));
+    }
+}
+
+#[test]
 fn an_unset_clock_is_told() {
     for byte in [0xFF, 0] {
         let model = || Model {

@@ -104,12 +104,20 @@ impl Archive {
             kind,
             asked: &self.channels,
             present: self.channels.clone(),
+            has_unsearched: false,
             notes: Vec::new(),
         };
         let outcome = match self.from {
             Some(from) => self.by_time(&mut job, from, output),
             None => job.print_places(self.select(), output),
         };
+        if job.has_unsearched {
+            job.notes.push(
+                "the meter gave nothing for periods older than its ring reaches without gaps; \
+                 records may remain there: ask for one period with --from TIME --to TIME"
+                    .into(),
+            );
+        }
         job.notes.iter().for_each(|note| output.note(note));
         outcome
     }
@@ -140,6 +148,8 @@ struct Job<'a> {
     asked: &'a [ArchiveChannelId],
     /// Those of the channels that have not been found missing.
     present: Vec<ArchiveChannelId>,
+    /// Whether a read by time has passed over periods that may have records.
+    has_unsearched: bool,
     /// They follow the rows.
     notes: Vec<String>,
 }

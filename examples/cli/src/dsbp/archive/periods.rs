@@ -4,7 +4,7 @@ use std::iter::successors;
 
 use anyhow::Result;
 use decast_dsbp::LocalTime;
-use decast_dsbp::catalog::{ArchiveChannelId, ErrorCode, Sample};
+use decast_dsbp::catalog::{ArchiveChannelId, ArchiveKind, ErrorCode, Sample};
 use decast_dsbp::link::Progress;
 use decast_dsbp::message::ReadArchiveByTime;
 
@@ -68,6 +68,7 @@ impl Job<'_> {
                 rows[place].values.push((channel, Node::of(&sample)?));
             }
         }
+        self.has_unsearched |= values.walk().unsearched() > 0;
         Ok(())
     }
 
@@ -111,20 +112,23 @@ impl Job<'_> {
             self.notes.push(format!("periods without data: {blank}"));
         }
         if let Some(time) = to_print.next().filter(|_| printed < total) {
+            let verb = if self.has_unsearched { "gave" } else { "has" };
             self.notes
-                .push(format!("the meter has no records from {time} on"));
+                .push(format!("the meter {verb} no records from {time} on"));
         }
         Ok(())
     }
 
     /// The newest `count` periods that have data, oldest first.
     ///
-    /// It goes back from the meter's clock, as far as the ring can reach and records still come.
+    /// It goes back from the meter's clock, until it has as many as the ring holds or is at the
+    /// year 2000. Where that would take thousands of requests, it stops at a gap, and says so.
     pub(super) fn newest_periods(&mut self, count: u32, table: &mut Table<'_>) -> Result<Vec<Row>> {
         let kind = self.kind;
         let now = self.meter.time()?;
         let size = self.meter.archive_size(kind)?;
         let reach = kind.periods_before(now, size.unwrap_or(0));
+        let count = count.min(size.unwrap_or(u32::MAX)) as usize;
         let mut end = kind.period_of(now);
         let mut rows = Vec::new();
         loop {
@@ -133,12 +137,18 @@ impl Job<'_> {
             let batch = self.batch(start, end, table)?.into_iter().rev();
             rows.extend(batch.filter(|row| !row.values.is_empty()));
             end = kind.periods_before(start, 1);
-            let is_past_oldest = start <= reach && rows.len() == found;
-            if rows.len() >= count as usize || is_past_oldest || end == start {
+            let is_complete = rows.len() >= count || end == start;
+            let is_costly = kind == ArchiveKind::Hourly || size.is_none() || self.has_unsearched;
+            if is_complete || (is_costly && start <= reach && rows.len() == found) {
                 self.notes.push(format!(
                     "the meter's firmware cannot read by index, so it was read by time, back to {start}"
                 ));
-                rows.truncate(count as usize);
+                if !is_complete {
+                    self.notes.push(format!(
+                        "older records may remain: read them with --from TIME --to {end}"
+                    ));
+                }
+                rows.truncate(count);
                 rows.reverse();
                 return Ok(rows);
             }

@@ -75,7 +75,7 @@ impl Job<'_> {
     /// Prints `index`, `time` in UTC, the channels and `local_time`.
     pub(super) fn print_places(&mut self, select: Select, output: &mut Output) -> Result<()> {
         let zone = match self.meter.zone() {
-            Err(error @ (Error::Refused(_) | Error::Malformed(_))) => {
+            Err(error @ (Error::Refused(_) | Error::Malformed(_) | Error::Timeout { .. })) => {
                 self.notes
                     .push(format!("the meter's zone is unknown: {error}"));
                 None
