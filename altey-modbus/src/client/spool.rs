@@ -11,7 +11,7 @@
 
 use common_wire::link::Place;
 use common_wire::link::embedded_io::ErrorKind;
-use common_wire::{BuildError, Reader, Writer, saturating_usize};
+use common_wire::{BuildError, Reader, Writer};
 
 use super::Inflater;
 use super::download::Inflate;
@@ -64,7 +64,7 @@ impl<T: Spool + ?Sized> Spool for &mut T {
 #[cfg(feature = "std")]
 impl Spool for std::vec::Vec<u8> {
     fn read_at(&mut self, offset: u32, bytes: &mut [u8]) -> Result<bool, ErrorKind> {
-        let rest = self.get(saturating_usize(offset)..);
+        let rest = self.get(common_wire::saturating_usize(offset)..);
         let held = rest.and_then(|rest| rest.get(..bytes.len()));
         Ok(held.map(|held| bytes.copy_from_slice(held)).is_some())
     }
@@ -75,7 +75,7 @@ impl Spool for std::vec::Vec<u8> {
     }
 
     fn truncate(&mut self, len: u32) -> Result<(), ErrorKind> {
-        Self::truncate(self, saturating_usize(len));
+        Self::truncate(self, common_wire::saturating_usize(len));
         Ok(())
     }
 }
