@@ -75,6 +75,12 @@ impl<'a> Writer<'a> {
     #[cfg_attr(target_os = "none", inline(never))]
     #[cfg_attr(not(target_os = "none"), inline)]
     pub fn bytes(&mut self, bytes: &[u8]) -> Result<(), BuildError> {
+        self.few_bytes(bytes)
+    }
+
+    /// Like `bytes`. Where the length is a constant, a copy of this is smaller than a call.
+    #[inline]
+    fn few_bytes(&mut self, bytes: &[u8]) -> Result<(), BuildError> {
         // `copy_from_slice` would link its length panic where this is not inlined.
         self.reserve(bytes.len())?
             .iter_mut()
@@ -107,13 +113,13 @@ impl<'a> Writer<'a> {
     /// Appends one byte.
     #[inline]
     pub fn u8(&mut self, byte: u8) -> Result<(), BuildError> {
-        self.bytes(&[byte])
+        self.few_bytes(&[byte])
     }
 
     /// Appends a value, least significant byte first.
     #[inline]
     pub fn le<T: Scalar>(&mut self, value: T) -> Result<(), BuildError> {
-        self.bytes(
+        self.few_bytes(
             value
                 .to_bits()
                 .to_le_bytes()
@@ -126,7 +132,7 @@ impl<'a> Writer<'a> {
     #[inline]
     pub fn be<T: Scalar>(&mut self, value: T) -> Result<(), BuildError> {
         let unused = size_of::<u64>().saturating_sub(T::SIZE);
-        self.bytes(
+        self.few_bytes(
             value
                 .to_bits()
                 .to_be_bytes()
