@@ -7,19 +7,40 @@ use meterwire_firmware::opaque::{Ticks, Uart, unknown};
 use meterwire_firmware::{keep, measured_program};
 use tmk_n100::access::ReadWrite;
 use tmk_n100::catalog::{ArchiveKind, Mode, RegisterInfo, Ring};
-use tmk_n100::link::{Device, Instant, Operation, Procedure, Resume, Since, Task, Walk};
+use tmk_n100::link::{
+    Device, Instant, Job, Operation, Polled, Procedure, Resume, Since, Task, Walk,
+};
 use tmk_n100::message::{Blocks, Identity};
 use tmk_n100::{
-    Be, Client, Emit, Exception, Link, LocalTime, Secret, Seq, Writer, catalog, client, device,
-    frame, gprs, message, modbus,
+    Be, Client, Collector, Emit, Exception, Link, LocalTime, Secret, Seq, Writer, catalog, client,
+    device, frame, gprs, message, modbus,
 };
 
 type Wire = Link<Uart, Ticks>;
+
+fn collect<'a>(
+    collector: &'a mut Collector<265>,
+    request: &[u8],
+    byte: u8,
+) -> Option<frame::Frame<'a>> {
+    let extent = |bytes: &[u8]| frame::reply_len(request, bytes);
+    collector.push(byte, extent, |bytes| frame::Frame::parse(bytes).ok())
+}
+
+fn poll_walk(
+    walk: &mut Polled<Job<client::Tmk, client::Archive>>,
+    now: Instant,
+    input: &mut &[u8],
+) -> bool {
+    let send = |frame: &[u8]| _ = core::hint::black_box(frame);
+    core::hint::black_box(walk.poll_next(now, input, send)).is_ready()
+}
 
 measured_program!(keep! {
     fn frame::reply_len frame::request_len frame::secret_from modbus::tcp::frame_len
         client::Set::new::<u32, ReadWrite>;
     fn Wire::serve::<device::Calculator<Unknown>>;
+    fn collect poll_walk;
     fn Wire::serve::<modbus::tcp::Gateway<device::Calculator<Unknown>>>;
     impl catalog::Common: start_of_operation;
     impl catalog::EnergyUnit: symbol rate_symbol;
@@ -36,6 +57,7 @@ measured_program!(keep! {
     impl catalog::System: index number from_number;
     impl catalog::Total: new to_f64;
     impl client::Archive: new position monthly_day request reply item progress gap since;
+    impl message::OwnedPage: as_page;
     impl client::Entry: value;
     impl client::Get<u32, ReadWrite>: request reply;
     impl client::NewPages: request reply item progress gap cursor;
